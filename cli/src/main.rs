@@ -1,0 +1,3 @@
+//! A merge tool for XML and other hierarchical documents.
+
+fn main() {}

@@ -1,0 +1,23 @@
+//! Operation logs per node, and their merge, for any tree-shaped document.
+//!
+//! A [`Format`] reads text into a [`Document`]. [`diff`] turns a base and one side into a [`Log`],
+//! and a [`Merger`] combines the logs of any number of sides under a set of [`Rules`]. The outcome
+//! is a [`Merged`] value: the merged text, with a hole for each [`Conflict`].
+
+mod conflict;
+mod format;
+mod merge;
+mod merged;
+mod rules;
+mod span;
+mod tree;
+
+pub use conflict::{Choice, Conflict, ConflictId, ConflictKind, Side};
+pub use format::{Breach, Field, Fields, Format, ReadError};
+pub use merge::{Merger, merge};
+pub use merged::{Hole, Merged, Piece, UnknownChoice};
+pub use rules::{
+    ConflictRule, Contention, DefaultRules, Key, Level, Occurs, Order, Policy, Resolver, Rule,
+    Rules, TextStyle, Unit,
+};
+pub use tree::{Children, Document, Kind, Node, Tag, TooLarge, Tree, TreeBuilder};

@@ -1,0 +1,1 @@
+//! Merges stored documents: bytes in, bytes and conflicts out.

@@ -1,0 +1,1 @@
+//! The schema format of Pleach, and its built-in schemas.

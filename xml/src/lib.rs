@@ -1,0 +1,1 @@
+//! Lossless XML reading and well-formedness checks for Pleach.
