@@ -1,0 +1,133 @@
+//! XML as a format of the engine.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use pleach_core::{Document, Fields, Format, Kind, Node, ReadError, TextStyle, Tree};
+
+use crate::problem::Problem;
+use crate::read::Traits;
+use crate::{escape, head, keys, read};
+
+/// The most that a document may hold. Reading stops with an error as soon as one is passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Elements nested in each other.
+    pub depth: usize,
+    /// Attributes of one element.
+    pub attributes: usize,
+    /// Bytes of text, as UTF-8. No setting raises it to 4 GiB.
+    pub size: usize,
+}
+
+impl Limits {
+    /// A depth of 10,000, a million attributes and just under 4 GiB.
+    pub const DEFAULT: Self =
+        Self { depth: 10_000, attributes: 1_000_000, size: u32::MAX as usize };
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+/// XML 1.0, fifth edition.
+///
+/// | Markup | Kind | Name | Content |
+/// | --- | --- | --- | --- |
+/// | element | `Branch` | as written, with its prefix | between the tags |
+/// | XML declaration | `Branch` | `?xml` | none; its settings are fields |
+/// | DOCTYPE | `Branch` | `!DOCTYPE` | the internal subset |
+/// | markup declaration | `Leaf` | `!ENTITY`, `!ELEMENT`, `!ATTLIST`, `!NOTATION` | after the keyword |
+/// | comment | `Remark` | `#comment` | its text |
+/// | CDATA section | `Verbatim` | `#cdata` | its text |
+/// | processing instruction | `Leaf` | `?` and its target | after the target |
+///
+/// Text and references are not nodes. Reading is strict, but for two faults that lose nothing:
+/// undeclared namespace prefixes, and white space before the XML declaration. [`Xml::check`]
+/// reports those too.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Xml {
+    limits: Limits,
+}
+
+impl Xml {
+    /// XML within the default limits.
+    pub const fn new() -> Self {
+        Self::with_limits(Limits::DEFAULT)
+    }
+
+    /// XML within `limits`.
+    pub const fn with_limits(limits: Limits) -> Self {
+        Self { limits }
+    }
+
+    /// Everything that keeps `text` from being well-formed, in the order of the text.
+    pub fn check(&self, text: &str) -> Vec<Problem> {
+        read::tree(text, self.limits).err().into_iter().collect()
+    }
+}
+
+impl Format for Xml {
+    fn read(&self, text: &str, _like: Option<&Document<'_>>) -> Result<Tree, ReadError> {
+        Ok(read::tree(text, self.limits)?)
+    }
+
+    #[inline]
+    fn name<'a>(&'a self, node: Node<'a>) -> &'a str {
+        match node.kind() {
+            Kind::Remark => "#comment",
+            Kind::Verbatim => "#cdata",
+            _ => {
+                let head = node.head();
+                head.get(1..head::name_end(head)).unwrap_or_default()
+            }
+        }
+    }
+
+    fn fields(&self, node: Node<'_>) -> Fields {
+        let head = node.head();
+        if head.starts_with("<!") {
+            // The DOCTYPE's head ends with one `[` or `>`.
+            return Fields::starting_at(head[..head.len() - 1].trim_ascii_end().len());
+        }
+        let name_end = head::name_end(head);
+        let mut fields = Fields::starting_at(name_end);
+        head::attributes(head, name_end).for_each(|field| fields.push(field));
+        fields
+    }
+
+    fn meaning<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        escape::meaning(text)
+    }
+
+    fn find_escape(&self, text: &str) -> Option<Range<usize>> {
+        escape::find(text)
+    }
+
+    fn text_style(&self, node: Node<'_>) -> Option<TextStyle> {
+        let by_line = match node.kind() {
+            Kind::Verbatim => true,
+            Kind::Remark => memchr::memchr2(b'\n', b'\r', node.text().as_bytes()).is_some(),
+            _ => Traits::from(node.tag()).has(Traits::PRESERVES_SPACE),
+        };
+        by_line.then_some(TextStyle::Lines)
+    }
+
+    fn key<'a>(&'a self, node: Node<'a>) -> Option<Cow<'a, str>> {
+        if node.kind() != Kind::Leaf || !node.head().starts_with("<!") {
+            return None;
+        }
+        let mut words = node.inner_text().split_ascii_whitespace();
+        Some(match words.next()? {
+            "%" => Cow::Owned(format!("%{}", words.next()?)),
+            name => Cow::Borrowed(name),
+        })
+    }
+
+    fn key_rank(&self, name: &str) -> Option<u8> {
+        keys::rank(name)
+    }
+}
