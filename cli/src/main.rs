@@ -1,3 +1,35 @@
 //! A merge tool for XML and other hierarchical documents.
 
-fn main() {}
+mod commands;
+mod failure;
+mod files;
+mod limits;
+mod merging;
+mod selection;
+mod terminal;
+mod threads;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::failure::Exit;
+
+/// Merges XML and other hierarchical documents by their structure.
+#[derive(Parser)]
+#[command(name = "pleach", version, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+const EXIT_CODES: &str = "Exit codes: 0 clean, valid or equal; \
+    1 conflicts, problems or differences; 2 an error, with nothing written.";
+
+fn main() -> ExitCode {
+    let exit = Cli::parse().command.run().unwrap_or_else(|failure| {
+        failure.print();
+        Exit::Error
+    });
+    exit.into()
+}
