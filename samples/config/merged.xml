@@ -1,0 +1,9 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<service name="orders">
+  <listen host="localhost" port="8443" timeout="60"/>
+  <features>
+    <feature name="search" enabled="true"/>
+    <feature name="invoices" enabled="true"/>
+    <feature name="refunds" enabled="true"/>
+  </features>
+</service>

@@ -1,0 +1,9 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<service name="orders">
+  <listen host="localhost" port="8443" timeout="30"/>
+  <features>
+    <feature name="search" enabled="true"/>
+    <feature name="fax" enabled="false"/>
+    <feature name="invoices" enabled="true"/>
+  </features>
+</service>
