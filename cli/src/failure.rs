@@ -21,6 +21,8 @@ pub(crate) enum Exit {
     Found,
     /// An error that has been reported.
     Error,
+    /// A code that another program's contract asks for.
+    Code(u8),
 }
 
 impl Exit {
@@ -35,6 +37,7 @@ impl From<Exit> for ExitCode {
             Exit::Clean => 0,
             Exit::Found => 1,
             Exit::Error => 2,
+            Exit::Code(code) => code,
         })
     }
 }

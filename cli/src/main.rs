@@ -2,7 +2,9 @@
 
 mod commands;
 mod failure;
+mod fallback;
 mod files;
+mod git;
 mod limits;
 mod merging;
 mod selection;
@@ -27,9 +29,16 @@ const EXIT_CODES: &str = "Exit codes: 0 clean, valid or equal; \
     1 conflicts, problems or differences; 2 an error, with nothing written.";
 
 fn main() -> ExitCode {
-    let exit = Cli::parse().command.run().unwrap_or_else(|failure| {
-        failure.print();
-        Exit::Error
-    });
+    let exit = match Cli::try_parse() {
+        Ok(cli) => cli.command.run().unwrap_or_else(|failure| {
+            failure.print();
+            Exit::Error
+        }),
+        Err(usage) => {
+            // A closed pipe is the only way for this to fail.
+            let _ = usage.print();
+            if usage.use_stderr() { commands::usage_exit() } else { Exit::Clean }
+        }
+    };
     exit.into()
 }

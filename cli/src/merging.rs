@@ -1,5 +1,6 @@
 //! What the commands that merge share: marker flags, reading the versions, and messages.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use pleach_documents::{Inputs, Limits, MarkerStyle, Markers, Report, start_of};
@@ -72,10 +73,14 @@ impl Versions {
         self.contents.iter().skip(1).map(|side| &**side).collect()
     }
 
+    /// How the document begins, which tells its format and schema.
+    pub fn start(&self) -> Cow<'_, str> {
+        start_of(self.contents.iter().map(|content| &**content))
+    }
+
     /// Chooses the schema, and decodes every version.
     pub fn decode(&self, selector: &Selector, limits: &Limits) -> Result<Inputs<'_>, Failure> {
-        let start = start_of(self.contents.iter().map(|content| &**content));
-        let schema = selector.select(&self.path, &start)?;
+        let schema = selector.select(&self.path, &self.start())?;
         Inputs::decode(&with_slashes(&self.path), self.base(), &self.sides(), &schema, limits)
             .map_err(|error| self.failure(&error))
     }
@@ -95,8 +100,12 @@ impl Versions {
 
 /// Says where each conflict of the result in `file` stands, and why.
 pub(crate) fn say_conflicts(file: &Path, report: &Report) {
-    for conflict in &report.conflicts {
+    conflict_messages(file, report).for_each(say);
+}
+
+pub(crate) fn conflict_messages(file: &Path, report: &Report) -> impl Iterator<Item = String> {
+    report.conflicts.iter().map(move |conflict| {
         let (file, line) = (file.display(), conflict.line);
-        say(format_args!("{file}:{line}: conflict at {}: {}", conflict.path, conflict.reason));
-    }
+        format!("{file}:{line}: conflict at {}: {}", conflict.path, conflict.reason)
+    })
 }

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use pleach_core::Policy;
-use pleach_schemas::{Config, Schema, Source};
+use pleach_schemas::{Config, Schema, Settings, Source, Syntax};
 
 use crate::failure::Failure;
 use crate::files;
@@ -55,24 +55,40 @@ impl Selector {
 
     /// The schema for the document at `path`, which need not exist, whose text begins with `start`.
     pub fn select(&self, path: &Path, start: &str) -> Result<Schema, Failure> {
-        let (mut schema, mut unit, mut policy) = (self.given.clone(), None, None);
-        if schema.is_none() {
+        let Settings { schema, unit, resolve, .. } = self.settings(path, start)?;
+        let mut schema = schema.unwrap_or_else(|| Schema::for_document(&with_slashes(path), start));
+        if let Some(unit) = unit {
+            schema = schema.with_unit(&unit)?;
+        }
+        Ok(match resolve {
+            Some(policy) => schema.with_policy(policy),
+            None => schema,
+        })
+    }
+
+    /// Whether a file is XML, or has been given a schema or a unit. Commands that meet all sorts
+    /// of files merge the others by line, since words are no safe unit for source code.
+    pub fn is_document(&self, path: &Path, start: &str) -> Result<bool, Failure> {
+        let (settings, path) = (self.settings(path, start)?, with_slashes(path));
+        let is_xml = || matches!(Schema::for_document(&path, start).syntax(&path, start), Syntax::Xml);
+        Ok(settings.schema.is_some() || settings.unit.is_some() || is_xml())
+    }
+
+    /// What the flags say, over what `.pleach.toml` says. `--schema` sets that file aside.
+    fn settings(&self, path: &Path, start: &str) -> Result<Settings, Failure> {
+        let mut settings = Settings::default();
+        if self.given.is_none() {
             let path = absolute(path);
             if let Some(nearest) = path.parent().map_or(Ok(None), |it| self.nearest(it))? {
                 let (folder, config) = &*nearest;
                 let relative = path.strip_prefix(folder).unwrap_or(&path);
-                let settings = config.settings(&with_slashes(relative), start);
-                (schema, unit, policy) = (settings.schema, settings.unit, settings.resolve);
+                settings = config.settings(&with_slashes(relative), start);
             }
         }
-        let mut schema = schema.unwrap_or_else(|| Schema::for_document(&with_slashes(path), start));
-        if let Some(unit) = self.flags.unit.as_ref().or(unit.as_ref()) {
-            schema = schema.with_unit(unit)?;
-        }
-        Ok(match self.flags.resolve.clone().or(policy) {
-            Some(policy) => schema.with_policy(policy),
-            None => schema,
-        })
+        settings.schema = self.given.clone().or(settings.schema);
+        settings.unit = self.flags.unit.clone().or(settings.unit);
+        settings.resolve = self.flags.resolve.clone().or(settings.resolve);
+        Ok(settings)
     }
 
     fn nearest(&self, folder: &Path) -> Nearest {

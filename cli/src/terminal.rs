@@ -26,6 +26,15 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(shown)
 }
 
+/// Lines of a document, each [`printable`] but for its tabs, and after `indent`.
+pub(crate) fn printable_lines(bytes: &[u8], indent: &str) -> String {
+    let line = |line: &str| {
+        let parts: Vec<_> = line.split('\t').map(printable).collect();
+        format!("{indent}{}\n", parts.join("\t"))
+    };
+    String::from_utf8_lossy(bytes).lines().map(line).collect()
+}
+
 /// Writes one [`printable`] line to standard error.
 pub(crate) fn say(line: impl Display) {
     let line = format!("{}\n", printable(&line.to_string()));

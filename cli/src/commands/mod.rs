@@ -1,8 +1,11 @@
 //! The commands, one module each.
 
-pub(crate) mod merge;
+mod git;
+mod manual;
+mod merge;
+mod merge_file;
 
-use crate::failure::Outcome;
+use crate::failure::{Exit, Outcome};
 
 // Only the chosen command's arguments are built, which keeps start-up quick.
 #[derive(clap::Subcommand)]
@@ -10,12 +13,35 @@ use crate::failure::Outcome;
 pub(crate) enum Command {
     /// Merge versions of one document
     Merge(merge::Args),
+    /// Use Pleach in git, or try it on a repository's history
+    #[command(subcommand)]
+    Git(git::Command),
+    /// Merge with the arguments and exit codes of `git merge-file`
+    MergeFile(merge_file::Args),
+    /// Print a script that completes commands and flags in a shell
+    Completions(manual::CompletionsArgs),
+    /// Print the manual page, or write all pages
+    Man(manual::ManArgs),
 }
 
 impl Command {
     pub fn run(self) -> Outcome {
         match self {
             Self::Merge(args) => merge::run(&args),
+            Self::Git(command) => git::run(&command),
+            Self::MergeFile(args) => merge_file::run(&args),
+            Self::Completions(args) => manual::completions(&args),
+            Self::Man(args) => manual::man(&args),
         }
+    }
+}
+
+/// The exit code for wrong arguments. Those who call in git's way would take 2 for conflicts.
+pub(crate) fn usage_exit() -> Exit {
+    let words: Vec<_> = std::env::args_os().skip(1).take(2).collect();
+    match &words[..] {
+        [first, ..] if first == "merge-file" => Exit::Code(merge_file::USAGE_ERROR),
+        [first, second] if first == "git" && second == "driver" => Exit::Code(git::ABORT),
+        _ => Exit::Error,
     }
 }
