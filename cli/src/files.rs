@@ -64,7 +64,10 @@ pub(crate) struct Staged<'a> {
 }
 
 enum Content<'a> {
-    Beside { temporary: NamedTempFile, target: PathBuf },
+    Beside {
+        temporary: NamedTempFile,
+        target: PathBuf,
+    },
     /// For a device or a pipe, which cannot be replaced.
     Stream(&'a [u8]),
 }
@@ -124,10 +127,9 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
 
 fn create_beside(target: &Path, existing: Option<&Metadata>) -> io::Result<NamedTempFile> {
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let temporary = tempfile::Builder::new()
-        .prefix(".pleach-")
-        .suffix(".tmp")
-        .make_in(folder.unwrap_or(Path::new(".")), |path| {
+    let temporary = tempfile::Builder::new().prefix(".pleach-").suffix(".tmp").make_in(
+        folder.unwrap_or(Path::new(".")),
+        |path| {
             let mut options = File::options();
             // The copy of a private file must be private from the start.
             #[cfg(unix)]
@@ -135,7 +137,8 @@ fn create_beside(target: &Path, existing: Option<&Metadata>) -> io::Result<Named
                 std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
             }
             options.write(true).create_new(true).open(path)
-        })?;
+        },
+    )?;
     if let Some(existing) = existing {
         #[cfg(unix)]
         {

@@ -53,6 +53,7 @@ fn size(text: &str) -> Result<usize, &'static str> {
         "G" => Some(30),
         _ => None,
     };
-    let size = number.parse().ok().zip(shift).map(|(it, by): (usize, u8)| it.saturating_mul(1 << by));
+    let size =
+        number.parse().ok().zip(shift).map(|(it, by): (usize, u8)| it.saturating_mul(1 << by));
     size.ok_or("give a number of bytes, such as 500000 or 64M")
 }

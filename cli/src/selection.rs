@@ -70,7 +70,8 @@ impl Selector {
     /// of files merge the others by line, since words are no safe unit for source code.
     pub fn is_document(&self, path: &Path, start: &str) -> Result<bool, Failure> {
         let (settings, path) = (self.settings(path, start)?, with_slashes(path));
-        let is_xml = || matches!(Schema::for_document(&path, start).syntax(&path, start), Syntax::Xml);
+        let is_xml =
+            || matches!(Schema::for_document(&path, start).syntax(&path, start), Syntax::Xml);
         Ok(settings.schema.is_some() || settings.unit.is_some() || is_xml())
     }
 

@@ -198,7 +198,8 @@ impl<'b> Input<'b> {
             return Err((None, Cause::TooLarge(size_limit)));
         }
         let decode = if is_xml { pleach_xml::decode } else { pleach_xml::decode_plain };
-        let decoded = decode(bytes).map_err(|error| (Some(error.position()), Cause::Decode(error)))?;
+        let decoded =
+            decode(bytes).map_err(|error| (Some(error.position()), Cause::Decode(error)))?;
         Ok(Self { line_ends: LineEnds::of(&decoded.text), decoded, normalised: None })
     }
 

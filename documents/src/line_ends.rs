@@ -11,7 +11,9 @@ pub(crate) enum LineEnds {
     CrLf,
     Cr,
     /// More than one kind, of which CRLF may be the most common.
-    Mixed { mostly_crlf: bool },
+    Mixed {
+        mostly_crlf: bool,
+    },
 }
 
 impl LineEnds {
@@ -22,7 +24,8 @@ impl LineEnds {
             return memchr(b'\n', bytes).map(|_| Self::Lf);
         }
         let feeds = memchr_iter(b'\n', bytes).count();
-        let pairs = memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) == Some(&b'\n')).count();
+        let pairs =
+            memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) == Some(&b'\n')).count();
         let returns = memchr_iter(b'\r', bytes).count();
         Some(match feeds {
             0 => Self::Cr,

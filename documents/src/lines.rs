@@ -149,7 +149,10 @@ fn next_region<'t>(sides: &mut [Edits<'t>]) -> Option<(Range<usize>, Vec<&'t str
         }
     }
     let versions = sides.iter().zip(side_starts);
-    Some((start..end, versions.map(|(side, from)| side.lines.get(from..side.line_for(end))).collect()))
+    Some((
+        start..end,
+        versions.map(|(side, from)| side.lines.get(from..side.line_for(end))).collect(),
+    ))
 }
 
 /// A way to see bytes as text that gives the same bytes back.

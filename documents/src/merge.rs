@@ -45,12 +45,20 @@ pub struct Output<'m> {
 impl Output<'_> {
     /// The same, no longer borrowing from its merge.
     pub fn into_owned(self) -> Output<'static> {
-        Output { bytes: Cow::Owned(self.bytes.into_owned()), report: self.report, hunks: self.hunks }
+        Output {
+            bytes: Cow::Owned(self.bytes.into_owned()),
+            report: self.report,
+            hunks: self.hunks,
+        }
     }
 }
 
 impl<'i> Merge<'i> {
-    pub(crate) fn new(inputs: &'i Inputs<'i>, base: Document<'i>, sides: Vec<Document<'i>>) -> Self {
+    pub(crate) fn new(
+        inputs: &'i Inputs<'i>,
+        base: Document<'i>,
+        sides: Vec<Document<'i>>,
+    ) -> Self {
         let merged = pleach_core::merge(&base, &sides, inputs.schema());
         Self { inputs, base, sides, merged }
     }
@@ -83,7 +91,8 @@ impl<'i> Merge<'i> {
     /// Merges afresh, with each of these ranges of the base [contested](Merger::contest) as one
     /// conflict. Earlier choices and ranges are forgotten.
     pub fn contest(&mut self, base_ranges: impl IntoIterator<Item = Range<usize>>) {
-        let merger = base_ranges.into_iter().fold(Merger::new(self.inputs.schema()), Merger::contest);
+        let merger =
+            base_ranges.into_iter().fold(Merger::new(self.inputs.schema()), Merger::contest);
         self.merged = merger.merge(&self.base, &self.sides);
     }
 
@@ -111,9 +120,10 @@ impl<'i> Merge<'i> {
             Piece::Hole(hole, found) => {
                 let conflict = indices[&std::ptr::from_ref(found)];
                 match &found.choice {
-                    Some(choice) => {
-                        Stretch::Settled { conflict, text: hole.version(choice).unwrap_or(&hole.base) }
-                    }
+                    Some(choice) => Stretch::Settled {
+                        conflict,
+                        text: hole.version(choice).unwrap_or(&hole.base),
+                    },
                     None => {
                         let sides = hole.sides.iter().map(String::as_str).collect();
                         Stretch::Open { conflict, base: &hole.base, sides }

@@ -88,7 +88,12 @@ pub struct Lost {
 
 impl Report {
     /// `lines` holds the line of each of `conflicts`.
-    pub(crate) fn new(document: &str, schema: &str, conflicts: &[Conflict], lines: &[usize]) -> Self {
+    pub(crate) fn new(
+        document: &str,
+        schema: &str,
+        conflicts: &[Conflict],
+        lines: &[usize],
+    ) -> Self {
         let (mut standing, mut settled) = (Vec::new(), Vec::new());
         for (index, conflict) in conflicts.iter().enumerate() {
             let line = lines.get(index).copied().unwrap_or(1);

@@ -65,7 +65,11 @@ pub(crate) fn run(args: &Args) -> Outcome {
 impl Args {
     /// The base, then the sides.
     fn inputs(&self) -> Vec<&Path> {
-        [&self.base, &self.ours, &self.theirs].into_iter().chain(&self.more).map(|it| &**it).collect()
+        [&self.base, &self.ours, &self.theirs]
+            .into_iter()
+            .chain(&self.more)
+            .map(|it| &**it)
+            .collect()
     }
 
     /// The name that stands for the document: `--path`, or the first file with an extension.

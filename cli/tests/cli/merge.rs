@@ -5,8 +5,10 @@ use std::process::Stdio;
 
 use crate::support::{PLEACH, Run, Sandbox, is_well_formed};
 
-const ONE_SIDED: [&str; 3] = ["<r>\n<a>1</a>\n</r>\n", "<r>\n<a>1</a>\n</r>\n", "<r>\n<a>2</a>\n</r>\n"];
-const CONFLICTING: [&str; 3] = ["<r>\n<a>1</a>\n</r>\n", "<r>\n<a>2</a>\n</r>\n", "<r>\n<a>3</a>\n</r>\n"];
+const ONE_SIDED: [&str; 3] =
+    ["<r>\n<a>1</a>\n</r>\n", "<r>\n<a>1</a>\n</r>\n", "<r>\n<a>2</a>\n</r>\n"];
+const CONFLICTING: [&str; 3] =
+    ["<r>\n<a>1</a>\n</r>\n", "<r>\n<a>2</a>\n</r>\n", "<r>\n<a>3</a>\n</r>\n"];
 
 fn with(versions: [impl AsRef<[u8]>; 3]) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -28,7 +30,10 @@ fn a_clean_result_goes_to_standard_output_with_no_message() {
 #[test]
 fn a_conflict_is_marked_and_named_by_line() {
     let run = merge(&with(CONFLICTING), &[]).exits(1).says("ours.xml:2: conflict at /");
-    assert_eq!(run.stdout, "<r>\n<<<<<<< ours\n<a>2</a>\n=======\n<a>3</a>\n>>>>>>> theirs\n</r>\n");
+    assert_eq!(
+        run.stdout,
+        "<r>\n<<<<<<< ours\n<a>2</a>\n=======\n<a>3</a>\n>>>>>>> theirs\n</r>\n"
+    );
     assert_eq!(run.stderr.lines().count(), 1);
 }
 
@@ -36,7 +41,10 @@ fn a_conflict_is_marked_and_named_by_line() {
 fn markers_take_a_base_labels_and_a_length() {
     let flags = "--with-base --label mine --label yours --base-label old --marker-size 3";
     let run = merge(&with(CONFLICTING), &flags.split(' ').collect::<Vec<_>>()).exits(1);
-    assert_eq!(run.stdout, "<r>\n<<< mine\n<a>2</a>\n||| old\n<a>1</a>\n===\n<a>3</a>\n>>> yours\n</r>\n");
+    assert_eq!(
+        run.stdout,
+        "<r>\n<<< mine\n<a>2</a>\n||| old\n<a>1</a>\n===\n<a>3</a>\n>>> yours\n</r>\n"
+    );
 }
 
 #[test]

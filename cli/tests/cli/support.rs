@@ -63,7 +63,8 @@ impl Sandbox {
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let inherited = std::env::var_os("PATH").unwrap_or_default();
         let ours = Path::new(PLEACH).parent().unwrap().to_owned();
-        let path = std::env::join_paths([ours].into_iter().chain(std::env::split_paths(&inherited)));
+        let path =
+            std::env::join_paths([ours].into_iter().chain(std::env::split_paths(&inherited)));
         let mut command = Command::new(program);
         command.current_dir(self.path("")).stdin(Stdio::null()).env_clear();
         command.env("PATH", path.unwrap()).env("HOME", self.home()).env("LC_ALL", "C.UTF-8");

@@ -60,7 +60,8 @@ pub(super) fn without_block(content: &[u8]) -> Vec<u8> {
 
 pub(super) fn has_xml_extension(path: &[u8]) -> bool {
     let extension = path.rsplit(|byte| *byte == b'.').next().filter(|it| it.len() < path.len());
-    extension.is_some_and(|it| EXTENSIONS.iter().any(|known| it.eq_ignore_ascii_case(known.as_bytes())))
+    extension
+        .is_some_and(|it| EXTENSIONS.iter().any(|known| it.eq_ignore_ascii_case(known.as_bytes())))
 }
 
 /// A pattern for exactly this path, quoted as in C.

@@ -50,11 +50,18 @@ pub(crate) fn install(args: &Args) -> Outcome {
         let (types, path) = (attributes::EXTENSIONS.len(), file.path.display());
         say(format_args!("listed {types} XML file types in {path}"));
         for Setting { path, attribute, .. } in kept {
-            say(format_args!("kept the {attribute} attribute of {}", String::from_utf8_lossy(path)));
+            say(format_args!(
+                "kept the {attribute} attribute of {}",
+                String::from_utf8_lossy(path)
+            ));
         }
         is_changed = true;
     }
-    say(if is_changed { "Pleach is installed" } else { "Pleach is installed already; nothing changed" });
+    say(if is_changed {
+        "Pleach is installed"
+    } else {
+        "Pleach is installed already; nothing changed"
+    });
     Ok(Exit::Clean)
 }
 
@@ -69,7 +76,11 @@ pub(crate) fn uninstall(scope: &Scope) -> Outcome {
     for (key, _) in configuration("") {
         is_changed |= scope.configure(key, None)?;
     }
-    say(if is_changed { "Pleach is uninstalled" } else { "Pleach is not installed; nothing changed" });
+    say(if is_changed {
+        "Pleach is uninstalled"
+    } else {
+        "Pleach is not installed; nothing changed"
+    });
     Ok(Exit::Clean)
 }
 
@@ -138,7 +149,8 @@ impl Scope {
 }
 
 fn global_attributes_file() -> Result<PathBuf, Failure> {
-    let configured = |scope| git::path(["config", scope, "--includes", "--path", "core.attributesFile"]);
+    let configured =
+        |scope| git::path(["config", scope, "--includes", "--path", "core.attributesFile"]);
     if let Ok(file) = configured("--global").or_else(|_| configured("--system")) {
         return Ok(file);
     }
@@ -174,7 +186,10 @@ impl AttributesFile {
     fn settings_without_block(&self, names: &[&str]) -> Result<Vec<u8>, Failure> {
         let Ok(top) = git::path(["rev-parse", "--show-toplevel"]) else { return Ok(Vec::new()) };
         let at_top = |words: &[&'static str]| {
-            [PathBuf::from("-C"), top.clone()].into_iter().chain(words.iter().map(PathBuf::from)).collect::<Vec<_>>()
+            [PathBuf::from("-C"), top.clone()]
+                .into_iter()
+                .chain(words.iter().map(PathBuf::from))
+                .collect::<Vec<_>>()
         };
         let tracked = git::run(at_top(&["ls-files", "-z"]))?;
         let documents = git::fields(&tracked).filter(|path| attributes::has_xml_extension(path));

@@ -68,7 +68,12 @@ pub(super) struct Replayer<'a> {
 
 impl Replayer<'_> {
     /// `None` if the file is no document, or a version of it is not in the repository.
-    pub fn replay(&self, candidate: &Candidate, blobs: &mut Blobs, scratch: &Path) -> Result<Option<Case>, Failure> {
+    pub fn replay(
+        &self,
+        candidate: &Candidate,
+        blobs: &mut Blobs,
+        scratch: &Path,
+    ) -> Result<Option<Case>, Failure> {
         let Some((versions, committed)) = self.load(candidate, blobs)? else { return Ok(None) };
         if !self.selector.is_document(&versions.path, &versions.start())? {
             return Ok(None);
@@ -82,33 +87,52 @@ impl Replayer<'_> {
         let place = folder.as_deref().unwrap_or(scratch);
         let write = |name: &str, content: &[u8]| {
             let file = place.join(name);
-            fs::write(&file, content).map_err(|error| Failure::io(&file, "write", &error)).map(|()| file)
+            fs::write(&file, content)
+                .map_err(|error| Failure::io(&file, "write", &error))
+                .map(|()| file)
         };
 
         let [base, ours, theirs] = [(0, "base.xml"), (1, "ours.xml"), (2, "theirs.xml")]
             .map(|(index, name)| write(name, &versions.contents[index]));
         let by_line = git_merge([ours?, base?, theirs?])?;
         let kind = if by_line.is_some() { LineMerge::LineClean } else { LineMerge::LineConflict };
-        let judged = fallback::guarded(&versions, || self.judge(&versions, &committed, by_line.as_deref()));
-        let (outcome, detail, result) = judged.unwrap_or_else(|failure| (Verdict::Refused, Some(failure.to_string()), Vec::new()));
+        let judged =
+            fallback::guarded(&versions, || self.judge(&versions, &committed, by_line.as_deref()));
+        let (outcome, detail, result) = judged
+            .unwrap_or_else(|failure| (Verdict::Refused, Some(failure.to_string()), Vec::new()));
 
         let is_shown = self.shows_differences && outcome == Verdict::Differs;
         let mut difference = Vec::new();
         if is_shown || folder.is_some() {
-            let (merged, pleach) = (write("merged.xml", &committed)?, write("pleach.xml", &result)?);
+            let (merged, pleach) =
+                (write("merged.xml", &committed)?, write("pleach.xml", &result)?);
             write("about", format!("{}\t{}\t{path}\n", kind.name(), self.repository).as_bytes())?;
             if is_shown {
                 difference = git::line_diff(&merged, &pleach)?;
             }
         }
         let folder = folder.map(|folder| folder.display().to_string());
-        Ok(Some(Case { commit: candidate.commit.clone(), path, kind, outcome, detail, folder, difference }))
+        Ok(Some(Case {
+            commit: candidate.commit.clone(),
+            path,
+            kind,
+            outcome,
+            detail,
+            folder,
+            difference,
+        }))
     }
 
-    fn load(&self, candidate: &Candidate, blobs: &mut Blobs) -> Result<Option<(Versions, Vec<u8>)>, Failure> {
+    fn load(
+        &self,
+        candidate: &Candidate,
+        blobs: &mut Blobs,
+    ) -> Result<Option<(Versions, Vec<u8>)>, Failure> {
         let base = candidate.base.as_ref().map_or(Ok(Some(Vec::new())), |id| blobs.get(id))?;
         let [ours, theirs, committed] = candidate.blobs.each_ref().map(|id| blobs.get(id));
-        let (Some(base), Some(ours), Some(theirs), Some(committed)) = (base, ours?, theirs?, committed?) else {
+        let (Some(base), Some(ours), Some(theirs), Some(committed)) =
+            (base, ours?, theirs?, committed?)
+        else {
             return Ok(None);
         };
         let versions = Versions {
@@ -120,7 +144,12 @@ impl Replayer<'_> {
     }
 
     /// The verdict, its detail and Pleach's result.
-    fn judge(&self, versions: &Versions, committed: &[u8], by_line: Option<&[u8]>) -> Result<(Verdict, Option<String>, Vec<u8>), Failure> {
+    fn judge(
+        &self,
+        versions: &Versions,
+        committed: &[u8],
+        by_line: Option<&[u8]>,
+    ) -> Result<(Verdict, Option<String>, Vec<u8>), Failure> {
         let inputs = versions.decode(self.selector, &Limits::DEFAULT)?;
         let merge = inputs.merge().map_err(|error| versions.failure(&error))?;
         let output = merge.write(&Markers::default()).map_err(|error| versions.failure(&error))?;
@@ -147,7 +176,8 @@ impl LineMerge {
 
 /// `None` if the contents differ, or what was committed cannot be read.
 fn compare(like: &Inputs<'_>, result: &[u8], committed: &[u8]) -> Option<Verdict> {
-    let both = Inputs::decode(like.name(), result, &[committed], like.schema(), &Limits::DEFAULT).ok()?;
+    let both =
+        Inputs::decode(like.name(), result, &[committed], like.schema(), &Limits::DEFAULT).ok()?;
     let (result, committed) = both.read().ok()?;
     let (result, committed) = (Fingerprint::of(&result), Fingerprint::of(committed.first()?));
     let layout = (result.ordered == committed.ordered).then_some(Verdict::Layout);

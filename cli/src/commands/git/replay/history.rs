@@ -33,8 +33,12 @@ pub(super) struct Candidate {
 }
 
 /// The two-parent merges among `revisions`, the newest first.
-pub(super) fn merges(revisions: &[String], most: Option<usize>) -> Result<Vec<MergeCommit>, Failure> {
-    let mut args = ["rev-list", "--parents", "--min-parents=2", "--max-parents=2"].map(String::from).to_vec();
+pub(super) fn merges(
+    revisions: &[String],
+    most: Option<usize>,
+) -> Result<Vec<MergeCommit>, Failure> {
+    let mut args =
+        ["rev-list", "--parents", "--min-parents=2", "--max-parents=2"].map(String::from).to_vec();
     args.extend(most.map(|most| format!("--max-count={most}")));
     args.extend(revisions.iter().cloned().chain(["--".to_owned()]));
     let listed = text(git::run(args)?);
@@ -43,7 +47,8 @@ pub(super) fn merges(revisions: &[String], most: Option<usize>) -> Result<Vec<Me
     if tips.is_empty() {
         return Ok(Vec::new());
     }
-    let ancestry = git::run_on(["rev-list", "--topo-order", "--parents", "--stdin"], tips.as_bytes());
+    let ancestry =
+        git::run_on(["rev-list", "--topo-order", "--parents", "--stdin"], tips.as_bytes());
     let ancestry = text(ancestry?);
     let graph = Graph::of(&ancestry);
     let merge = |ids: &Vec<&str>| {
@@ -65,7 +70,9 @@ impl<'t> Graph<'t> {
     fn of(ancestry: &'t str) -> Self {
         let ids: Vec<&str> = ancestry.lines().filter_map(|line| line.split(' ').next()).collect();
         let numbers: HashMap<&str, usize> = ids.iter().copied().zip(0..).collect();
-        let parents = |line: &str| line.split(' ').skip(1).filter_map(|id| numbers.get(id).copied()).collect();
+        let parents = |line: &str| {
+            line.split(' ').skip(1).filter_map(|id| numbers.get(id).copied()).collect()
+        };
         Self { parents: ancestry.lines().map(parents).collect(), ids, numbers }
     }
 
@@ -102,7 +109,8 @@ pub(super) fn candidates(
 ) -> Result<Vec<Candidate>, Failure> {
     let share = merges.len().div_ceil(rayon::current_num_threads() * 4).max(64);
     let shares = merges.par_chunks(share).map(|it| candidates_of(it, pathspecs, &is_wanted));
-    let mut candidates: Vec<_> = shares.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+    let mut candidates: Vec<_> =
+        shares.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
     let mut seen = HashSet::new();
     candidates.retain(|candidate| seen.insert((candidate.base.clone(), candidate.blobs.clone())));
     for commit in candidates.chunk_by_mut(|first, second| first.commit == second.commit) {
@@ -121,9 +129,12 @@ fn candidates_of(
     let diverged: Vec<(&MergeCommit, &str)> = diverged.collect();
 
     // The second parent has mostly changed far fewer files than the first.
-    let pairs: String = diverged.iter().map(|(it, base)| format!("{} {base}\n", it.theirs)).collect();
-    let flags = ["diff-tree", "--stdin", "--always", "-r", "-z", "--no-renames", "--no-abbrev", "--"];
-    let listed = git::run_on(flags.iter().map(OsString::from).chain(pathspecs.to_vec()), pairs.as_bytes())?;
+    let pairs: String =
+        diverged.iter().map(|(it, base)| format!("{} {base}\n", it.theirs)).collect();
+    let flags =
+        ["diff-tree", "--stdin", "--always", "-r", "-z", "--no-renames", "--no-abbrev", "--"];
+    let listed =
+        git::run_on(flags.iter().map(OsString::from).chain(pathspecs.to_vec()), pairs.as_bytes())?;
     let (mut fields, mut remaining, mut merge) = (git::fields(&listed), diverged.iter(), None);
     let (mut changes, mut questions) = (Vec::new(), Vec::new());
     while let Some(field) = fields.next() {
@@ -135,26 +146,33 @@ fn candidates_of(
         let (Some(path), Some(merge)) = (fields.next(), merge) else { break };
         let is_file = mode.starts_with("100") && ["A", "M"].contains(&status);
         if is_file && base != theirs && !path.contains(&b'\n') && is_wanted(path) {
-            changes.push((merge, path, (status == "M").then(|| base.to_owned()), theirs.to_owned()));
+            changes.push((
+                merge,
+                path,
+                (status == "M").then(|| base.to_owned()),
+                theirs.to_owned(),
+            ));
             for commit in [&merge.ours, &merge.id] {
                 questions.extend([commit.as_bytes(), b":", path, b"\n"].concat());
             }
         }
     }
 
-    let answers = git::run_on(["cat-file", "--batch-check=%(objecttype) %(objectname)"], &questions);
+    let answers =
+        git::run_on(["cat-file", "--batch-check=%(objecttype) %(objectname)"], &questions);
     let answers = text(answers?);
     let blobs: Vec<Option<&str>> = answers.lines().map(|line| line.strip_prefix("blob ")).collect();
-    let candidates = changes.into_iter().zip(blobs.as_chunks().0).filter_map(|(change, [ours, merged])| {
-        let ((merge, path, base, theirs), ours, merged) = (change, (*ours)?, (*merged)?);
-        (base.as_deref() != Some(ours) && ours != theirs).then(|| Candidate {
-            commit: merge.id.clone(),
-            ordinal: 1,
-            path: path.to_vec(),
-            base,
-            blobs: [ours.to_owned(), theirs, merged.to_owned()],
-        })
-    });
+    let candidates =
+        changes.into_iter().zip(blobs.as_chunks().0).filter_map(|(change, [ours, merged])| {
+            let ((merge, path, base, theirs), ours, merged) = (change, (*ours)?, (*merged)?);
+            (base.as_deref() != Some(ours) && ours != theirs).then(|| Candidate {
+                commit: merge.id.clone(),
+                ordinal: 1,
+                path: path.to_vec(),
+                base,
+                blobs: [ours.to_owned(), theirs, merged.to_owned()],
+            })
+        });
     Ok(candidates.collect())
 }
 

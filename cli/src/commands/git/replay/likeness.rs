@@ -29,7 +29,8 @@ impl Fingerprint {
         let mut ordered = DefaultHasher::new();
         node.name().hash(&mut ordered);
         let (head, fields) = (node.head(), node.fields());
-        let field = |it: &pleach_core::Field| (it.name(head), words(&format.meaning(it.value(head))));
+        let field =
+            |it: &pleach_core::Field| (it.name(head), words(&format.meaning(it.value(head))));
         let mut fields: Vec<_> = fields.iter().map(field).collect();
         fields.sort_unstable();
         fields.hash(&mut ordered);

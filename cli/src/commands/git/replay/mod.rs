@@ -101,7 +101,8 @@ impl Args {
 }
 
 fn replay(replayer: &Replayer<'_>, candidates: &[Candidate]) -> Result<Vec<Case>, Failure> {
-    let scratch = tempfile::tempdir().map_err(|error| Failure::io(&std::env::temp_dir(), "write", &error))?;
+    let scratch =
+        tempfile::tempdir().map_err(|error| Failure::io(&std::env::temp_dir(), "write", &error))?;
     let mut blobs = Blobs::open()?;
     let cases = candidates.iter().map(|it| replayer.replay(it, &mut blobs, scratch.path()));
     cases.filter_map(Result::transpose).collect()
@@ -110,7 +111,9 @@ fn replay(replayer: &Replayer<'_>, candidates: &[Candidate]) -> Result<Vec<Case>
 fn create_empty(folder: &Path) -> Result<(), Failure> {
     let entries = fs::create_dir_all(folder).and_then(|()| fs::read_dir(folder));
     match entries.map_err(|error| Failure::io(folder, "create", &error))?.next() {
-        Some(_) => Err(Failure::in_file(folder, "the folder is not empty").hint("give --cases a new one")),
+        Some(_) => {
+            Err(Failure::in_file(folder, "the folder is not empty").hint("give --cases a new one"))
+        }
         None => Ok(()),
     }
 }

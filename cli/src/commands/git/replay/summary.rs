@@ -76,8 +76,10 @@ impl Summary {
     /// The cases to look at, and then the counts, which stay on the screen.
     pub fn to_text(&self) -> String {
         let mut text = String::new();
-        let differing: Vec<_> = self.cases.iter().filter(|it| it.outcome == Verdict::Differs).collect();
-        let is_new_conflict = |it: &&Case| it.outcome == Verdict::Conflict && it.kind == LineMerge::LineClean;
+        let differing: Vec<_> =
+            self.cases.iter().filter(|it| it.outcome == Verdict::Differs).collect();
+        let is_new_conflict =
+            |it: &&Case| it.outcome == Verdict::Conflict && it.kind == LineMerge::LineClean;
         let new_conflicts: Vec<_> = self.cases.iter().filter(is_new_conflict).collect();
         list(&mut text, "Clean, but not as committed:", &differing);
         list(&mut text, "Clean in git, but a conflict in Pleach:", &new_conflicts);
@@ -90,14 +92,24 @@ impl Summary {
             return text + "\nIn none of them did both sides change one XML file.\n";
         }
         let _ = writeln!(text, "\n\n{:32}{:>14}{:>14}", "", "git conflicts", "git is clean");
-        for ((name, conflicting), (_, clean)) in self.line_conflict.rows().into_iter().zip(self.line_clean.rows()) {
+        for ((name, conflicting), (_, clean)) in
+            self.line_conflict.rows().into_iter().zip(self.line_clean.rows())
+        {
             let _ = writeln!(text, "{name:32}{conflicting:>14}{clean:>14}");
         }
         let Counts { total, exact, layout, order, differs, .. } = self.line_conflict;
         let agreed = exact + layout + order;
-        let _ = writeln!(text, "\nPleach resolves {} of {total} line conflicts, {agreed} of them as committed.", agreed + differs);
+        let _ = writeln!(
+            text,
+            "\nPleach resolves {} of {total} line conflicts, {agreed} of them as committed.",
+            agreed + differs
+        );
         if let Some(case) = differing.first() {
-            let _ = writeln!(text, "To see how one differs: pleach git replay --show '{:.12}^!'", case.commit);
+            let _ = writeln!(
+                text,
+                "To see how one differs: pleach git replay --show '{:.12}^!'",
+                case.commit
+            );
         }
         text
     }
