@@ -8,6 +8,7 @@ mod conflict;
 mod format;
 mod merge;
 mod merged;
+pub mod ops;
 mod rules;
 mod span;
 mod tree;
