@@ -56,6 +56,9 @@ pub enum Cause {
     /// An input's bytes are no text.
     #[error(transparent)]
     Decode(DecodeError),
+    /// An input that would be read as text is a binary file.
+    #[error("this is a binary file")]
+    Binary,
     /// An input is no document of its format, or passes a limit of it.
     #[error(transparent)]
     Read(ReadError),
@@ -92,7 +95,7 @@ impl Error {
             Cause::Decode(error) => Some(error.hint()),
             Cause::Read(error) => Fault::of(error)?.hint(),
             Cause::Encode(error) => Some(error.hint()),
-            Cause::TooLarge(_) | Cause::TooManySides(_) => None,
+            Cause::Binary | Cause::TooLarge(_) | Cause::TooManySides(_) => None,
         }
     }
 

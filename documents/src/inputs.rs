@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use crate::error::{Cause, Error, Version};
 use crate::limits::Limits;
 use crate::line_ends::LineEnds;
+use crate::lines::is_binary;
 use crate::merge::Merge;
 
 /// How much of a document is enough to tell its schema.
@@ -200,6 +201,9 @@ impl<'b> Input<'b> {
         let decode = if is_xml { pleach_xml::decode } else { pleach_xml::decode_plain };
         let decoded =
             decode(bytes).map_err(|error| (Some(error.position()), Cause::Decode(error)))?;
+        if !is_xml && is_binary(decoded.text.as_bytes()) {
+            return Err((None, Cause::Binary));
+        }
         Ok(Self { line_ends: LineEnds::of(&decoded.text), decoded, normalised: None })
     }
 

@@ -302,3 +302,75 @@ fn unambiguous_length(stretches: &[Stretch<'_>]) -> usize {
     }
     (USUAL_LENGTH..).find(|length| !taken.contains(length)).unwrap_or(USUAL_LENGTH)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::SmallRng;
+    use rand::seq::IndexedRandom;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    /// The text with one section of every hunk, counted in the order of the markers.
+    fn taking(marked: &str, wanted: usize) -> String {
+        let mut section = None;
+        let kept = marked.split_inclusive('\n').filter(|line| {
+            match line.as_bytes()[0] {
+                b'<' => section = Some(0),
+                b'|' | b'=' => section = section.map(|section| section + 1),
+                b'>' => section = None,
+                _ => return section.is_none_or(|section| section == wanted),
+            }
+            false
+        });
+        kept.collect()
+    }
+
+    #[test]
+    fn one_section_throughout_is_that_version() {
+        let texts = ["", "a", "b", "\n", "a\n", "\nb", "a\nb\n", "\n\n", "a\r\n"];
+        let mut random = SmallRng::seed_from_u64(1);
+        let markers = Markers { style: MarkerStyle::WithBase, ..Markers::default() };
+        for _ in 0..5000 {
+            let conflicts = random.random_range(1..5);
+            let mut text = || *texts.choose(&mut random).unwrap();
+            let mut stretches = Vec::new();
+            let mut versions: [String; 4] = Default::default();
+            for conflict in 0..conflicts {
+                let (sections, after) = ([text(), text(), text(), text()], text());
+                let [first, base, second, third] = sections;
+                stretches.push(Stretch::Open { conflict, base, sides: vec![first, second, third] });
+                stretches.push(Stretch::Agreed(after));
+                versions.iter_mut().zip(sections).for_each(|(all, it)| all.extend([it, after]));
+            }
+            let marked = markers.render(&stretches, "\n");
+            for (section, version) in versions.iter().enumerate() {
+                let taken = taking(&marked.text, section);
+                let is_ended = !is_whole(version) && taken == format!("{version}\n");
+                assert!(taken == *version || is_ended, "{version:?} in {:?}", marked.text);
+            }
+            let lines: Vec<_> = marked.text.lines().collect();
+            assert_eq!(marked.lines.len(), conflicts);
+            assert!(marked.lines.iter().all(|line| lines[line - 1] == "<<<<<<< ours"));
+        }
+    }
+
+    #[test]
+    fn hunks_are_as_narrow_as_lines_allow() {
+        let open = |conflict, ours, theirs| Stretch::Open {
+            conflict,
+            base: "",
+            sides: vec![ours, theirs],
+        };
+        let stretches = [
+            Stretch::Agreed("a"),
+            open(0, "\nb\n1", "\nb\n2"),
+            Stretch::Agreed(" "),
+            open(1, "3\nc", "4\nc"),
+            Stretch::Settled { conflict: 2, text: "\n\n d" },
+        ];
+        let marked = Markers::default().render(&stretches, "\n");
+        assert_eq!(marked.text, "a\nb\n<<<<<<< ours\n1 3\n=======\n2 4\n>>>>>>> theirs\nc\n\n d");
+        assert_eq!((marked.lines, marked.hunks), (vec![3, 3, 10], 1));
+    }
+}

@@ -1,4 +1,11 @@
 //! Runs the binary as users do. One module for each command.
 
+mod cases;
+mod git_driver;
+mod git_install;
+mod git_replay;
+mod manual;
 mod merge;
+mod merge_file;
+mod repository;
 mod support;

@@ -3,12 +3,13 @@
 use std::fs;
 use std::process::Stdio;
 
+use serde_json::{Value, json};
+
+use crate::repository::CONFLICTING;
 use crate::support::{PLEACH, Run, Sandbox, is_well_formed};
 
 const ONE_SIDED: [&str; 3] =
     ["<r>\n<a>1</a>\n</r>\n", "<r>\n<a>1</a>\n</r>\n", "<r>\n<a>2</a>\n</r>\n"];
-const CONFLICTING: [&str; 3] =
-    ["<r>\n<a>1</a>\n</r>\n", "<r>\n<a>2</a>\n</r>\n", "<r>\n<a>3</a>\n</r>\n"];
 
 fn with(versions: [impl AsRef<[u8]>; 3]) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -101,4 +102,91 @@ fn limits_are_settable_and_named() {
     merge(&sandbox, &["--max-depth", "1"]).exits(2).says("base.xml:2:").says("--max-depth");
     merge(&sandbox, &["--max-sides", "1"]).exits(2).says("limit of 1").says("--max-sides");
     merge(&sandbox, &["--max-size", "1K", "--max-depth", "2", "--max-sides", "2"]).exits(0);
+}
+
+#[test]
+fn the_report_lists_standing_and_settled_conflicts() {
+    let sandbox = with(CONFLICTING);
+    let report = |flags: &[&str], code| {
+        merge(&sandbox, &[&["--report", "report.json"], flags].concat()).exits(code);
+        serde_json::from_str::<Value>(&sandbox.read("report.json")).unwrap()
+    };
+    let standing = report(&[], 1);
+    let conflict = &standing["conflicts"][0];
+    assert_eq!([&standing["version"], &conflict["line"]], [1, 2]);
+    assert_eq!(
+        [&standing["schema"], &conflict["kind"], &conflict["rule"]],
+        ["xml", "replace", "overlap"]
+    );
+    assert_eq!((&standing["clean"], &conflict["sides"]), (&json!(false), &json!(["2", "3"])));
+
+    let settled = report(&["--resolve", "theirs"], 0);
+    assert_eq!(settled["conflicts"], json!([]));
+    let settled = &settled["settled"][0];
+    assert_eq!([&settled["id"], &settled["line"]], [&conflict["id"], &conflict["line"]]);
+    assert_eq!([&settled["policy"], &settled["kept"]], ["theirs", "side"]);
+    assert_eq!(
+        (&settled["side"], &settled["lost"]),
+        (&json!(1), &json!([{"side": 0, "text": "2"}]))
+    );
+}
+
+#[test]
+fn the_nearest_configuration_holds_and_flags_override_it() {
+    let sandbox = with(CONFLICTING);
+    sandbox.write(".pleach.toml", "[[documents]]\nfiles = ['docs/**']\nresolve = 'theirs'\n");
+    sandbox.write(
+        "docs/own/.pleach.toml",
+        "[[documents]]\nfiles = ['*.xml']\nschema = 'rules.toml'\n",
+    );
+    sandbox.write("docs/own/rules.toml", "[[level]]\nname = 'a'\nmatch = 'a'\nresolve = 'base'\n");
+    merge(&sandbox, &[]).exits(1);
+    let result = |flags: &[&str]| merge(&sandbox, flags).exits(0).stdout;
+    assert_eq!(result(&["--path", "docs/new/a.xml"]), CONFLICTING[2]);
+    assert_eq!(result(&["--path", "docs/own/../a.xml", "--resolve", "ours"]), CONFLICTING[1]);
+    assert_eq!(result(&["--path", "docs/own/a.xml"]), CONFLICTING[0]);
+    merge(&sandbox, &["--path", "docs/a.xml", "--schema", "xml"]).exits(1);
+}
+
+#[test]
+fn a_misspelt_name_gets_a_suggestion() {
+    let sandbox = with(ONE_SIDED);
+    merge(&sandbox, &["--schema", "markdwn"]).exits(2).says("markdown");
+    merge(&sandbox, &["--unit", "sentense"]).exits(2).says("sentence");
+    merge(&sandbox, &["--resolve", "their"]).exits(2).says("theirs");
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let sandbox =
+        with([1, 2, 3].map(|it| format!("<r><e id='\u{9b}2J\u{202e}'>{it}</e><e id='b'/></r>")));
+    let run = merge(&sandbox, &["--path", "\x1b[31m\n.xml"])
+        .exits(1)
+        .says("\\u{1b}[31m\\n.xml:1: conflict");
+    assert!(run.stderr.trim_end().chars().all(|it| !it.is_control() && it != '\u{202e}'));
+}
+
+#[test]
+fn a_contradicted_declaration_is_a_warning() {
+    let text = "\u{feff}<?xml version='1.0' encoding='UTF-16'?><r/>";
+    assert_eq!(merge(&with([text; 3]), &[]).exits(0).says("base.xml:1:1: warning: ").stdout, text);
+}
+
+#[test]
+fn a_large_merge_is_the_same_on_any_number_of_threads() {
+    let list = |changed: &[usize]| {
+        let item = |n: usize| {
+            format!(
+                "<item id='{n}'>{} {}</item>\n",
+                changed.contains(&(n % 500)),
+                "word ".repeat(400)
+            )
+        };
+        format!("<r>\n{}</r>\n", (0..1200).map(item).collect::<String>())
+    };
+    let sandbox = with([list(&[]), list(&[1]), list(&[7])]);
+    for jobs in ["1", "8"] {
+        merge(&sandbox, &["--jobs", jobs, "-o", "merged.xml"]).exits(0);
+        assert!(sandbox.read("merged.xml") == list(&[1, 7]));
+    }
 }

@@ -1,0 +1,4 @@
+//! The facade, as a program that embeds it sees it.
+
+mod lines;
+mod storage;
