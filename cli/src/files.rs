@@ -9,10 +9,14 @@ use tempfile::NamedTempFile;
 
 use crate::failure::Failure;
 use crate::limits::SIZE_HINT;
+use crate::memory::Bytes;
 use crate::terminal;
 
 /// As many links as Linux follows.
 const MOST_LINKS: usize = 40;
+
+/// Names of files that are open already. What the shell has written to one must stay.
+const DESCRIPTORS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
 
 /// Whether `path` is `-`, which stands for standard input or output.
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
@@ -27,26 +31,38 @@ pub(crate) fn is_same(first: &Path, second: &Path) -> bool {
 
 /// The bytes of a file, or for `-` of standard input.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    read_within(path, Limits::DEFAULT.size)
+    load(path, Limits::DEFAULT.size, |_, _| None)
 }
 
-/// As [`read`], but a file of more than `limit` bytes is refused before it fills the memory.
-pub(crate) fn read_within(path: &Path, limit: usize) -> Result<Vec<u8>, Failure> {
-    let most = limit as u64;
+/// As [`read`], for a file that is not needed for long: a large one is mapped. A file of more than
+/// `limit` bytes is refused before it fills the memory.
+pub(crate) fn read_within(path: &Path, limit: usize) -> Result<Bytes, Failure> {
+    load(path, limit, Bytes::map)
+}
+
+fn load<T: From<Vec<u8>>>(
+    path: &Path,
+    limit: usize,
+    map: impl Fn(&File, u64) -> Option<T>,
+) -> Result<T, Failure> {
+    let too_many = (limit as u64).saturating_add(1);
     let read = || {
         let mut bytes = Vec::new();
         if is_standard_stream(path) {
-            io::stdin().take(most.saturating_add(1)).read_to_end(&mut bytes)?;
+            io::stdin().take(too_many).read_to_end(&mut bytes)?;
         } else {
             let file = File::open(path)?;
             let size = file.metadata()?.len();
-            if size > most {
+            if size >= too_many {
                 return Ok(None);
             }
+            if let Some(mapped) = map(&file, size) {
+                return Ok(Some(mapped));
+            }
             bytes.try_reserve_exact(size as usize).map_err(|_| io::ErrorKind::OutOfMemory)?;
-            file.take(most.saturating_add(1)).read_to_end(&mut bytes)?;
+            file.take(too_many).read_to_end(&mut bytes)?;
         }
-        io::Result::Ok(Some(bytes).filter(|bytes| bytes.len() <= limit))
+        io::Result::Ok((bytes.len() <= limit).then(|| bytes.into()))
     };
     let bytes = read().map_err(|error| Failure::io(path, "read", &error))?;
     bytes.ok_or_else(|| Failure::in_file(path, Cause::TooLarge(limit)).hint(SIZE_HINT))
@@ -76,7 +92,7 @@ enum Content<'a> {
 /// A symbolic link is followed, and an existing file keeps its permissions.
 pub(crate) fn stage<'a>(path: &'a Path, bytes: &'a [u8]) -> Result<Staged<'a>, Failure> {
     let content = || {
-        if is_standard_stream(path) {
+        if is_standard_stream(path) || DESCRIPTORS.iter().any(|name| path.starts_with(name)) {
             return Ok(Content::Stream(bytes));
         }
         let existing = fs::metadata(path).ok();
@@ -103,7 +119,9 @@ impl Staged<'_> {
             Content::Stream(bytes) if is_standard_stream(self.path) => {
                 return terminal::print(bytes);
             }
-            Content::Stream(bytes) => fs::write(self.path, bytes),
+            Content::Stream(bytes) => {
+                File::options().append(true).open(self.path).and_then(|mut it| it.write_all(bytes))
+            }
         };
         match written {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

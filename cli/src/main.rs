@@ -6,6 +6,7 @@ mod fallback;
 mod files;
 mod git;
 mod limits;
+mod memory;
 mod merging;
 mod selection;
 mod terminal;

@@ -7,6 +7,7 @@ use pleach_documents::{Inputs, Limits, MarkerStyle, Markers, Report, start_of};
 
 use crate::failure::Failure;
 use crate::files;
+use crate::memory::Bytes;
 use crate::selection::{Selector, with_slashes};
 use crate::terminal::say;
 
@@ -44,7 +45,7 @@ pub(crate) struct Versions {
     pub path: PathBuf,
     /// What messages call each version.
     pub names: Vec<PathBuf>,
-    pub contents: Vec<Vec<u8>>,
+    pub contents: Vec<Bytes>,
 }
 
 impl Versions {

@@ -120,7 +120,7 @@ pub(crate) fn load_schema(reference: &str) -> Result<Schema, Failure> {
 }
 
 fn source(file: &Path) -> Result<Source, Failure> {
-    Ok(Source::new(file.to_string_lossy(), files::read(file)?.to_vec()))
+    Ok(Source::new(file.to_string_lossy(), files::read(file)?))
 }
 
 /// Reads the file that the schema or configuration `from` refers to.

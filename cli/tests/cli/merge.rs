@@ -190,3 +190,14 @@ fn a_large_merge_is_the_same_on_any_number_of_threads() {
         assert!(sandbox.read("merged.xml") == list(&[1, 7]));
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn pipes_and_open_files_serve_as_inputs_and_outputs() {
+    let sandbox = with(ONE_SIDED);
+    sandbox.write("log", "before\n");
+    let line = "cat theirs.xml | pleach merge base.xml ours.xml - -o /dev/stdout >>log";
+    sandbox.run("sh", &["-c", line]).exits(0);
+    assert_eq!(sandbox.read("log"), format!("before\n{}", ONE_SIDED[2]));
+    sandbox.pleach(&["merge", "base.xml", "-", "-"]).exits(2).says("standard input");
+}

@@ -88,6 +88,7 @@ pub(crate) fn uninstall(scope: &Scope) -> Outcome {
 fn configuration(program: &str) -> [(&'static str, String); 5] {
     // Git would take the shell's "not found" for a marked conflict, and theirs would go unseen.
     let driver = |words: &str| {
+        let program = program.replace('%', "%%");
         format!(
             "if command -v {program} >/dev/null; then {program} git driver {words}; \
              else git merge-file -L ours -L base -L theirs --marker-size=%L %A %O %B; fi"
@@ -167,7 +168,7 @@ struct AttributesFile {
 
 impl AttributesFile {
     fn open(path: PathBuf) -> Result<Self, Failure> {
-        let content = if path.exists() { files::read(&path)?.to_vec() } else { Vec::new() };
+        let content = if path.exists() { files::read(&path)? } else { Vec::new() };
         Ok(Self { path, content })
     }
 
