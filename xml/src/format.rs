@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use pleach_core::{Document, Fields, Format, Kind, Node, ReadError, TextStyle, Tree};
+use pleach_core::{Breach, Document, Fields, Format, Kind, Node, ReadError, TextStyle, Tree};
 
-use crate::problem::Problem;
-use crate::read::Traits;
-use crate::{escape, head, keys, read};
+use crate::problem::{self, Problem};
+use crate::read::{Job, Traits};
+use crate::{breaches, escape, head, keys, marker, namespaces};
 
 /// The most that a document may hold. Reading stops with an error as soon as one is passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,15 +64,40 @@ impl Xml {
         Self { limits }
     }
 
-    /// Everything that keeps `text` from being well-formed, in the order of the text.
+    /// Everything that keeps `text` from being well-formed, namespaces included, in the order of
+    /// the text. A leftover conflict is one problem wherever it stands, and only its first version
+    /// is checked.
     pub fn check(&self, text: &str) -> Vec<Problem> {
-        read::tree(text, self.limits).err().into_iter().collect()
+        let mut problems = marker::leftover_markers(text);
+        let unmarked = if problems.is_empty() { text.into() } else { marker::blank_out(text) };
+        problems.extend(self.problems(&unmarked, &self.job(None)));
+        problem::explain(&mut problems, text);
+        problems.sort_by_key(|problem| problem.offset);
+        problems.dedup_by(|next, first| next.offset == first.offset && next.fault == first.fault);
+        problems
+    }
+
+    /// Another format's nodes, or those read within other limits, prove nothing here.
+    fn job<'j>(&self, like: Option<&'j Document<'j>>) -> Job<'j> {
+        Job::new(self.limits, like.filter(|like| std::ptr::addr_eq(like.format(), self)))
+    }
+
+    fn problems(&self, text: &str, job: &Job<'_>) -> Vec<Problem> {
+        let mut survey = job.survey(text);
+        if let Some(tree) = survey.tree {
+            let document = Document::from_tree(self, text, tree);
+            survey.problems.extend(namespaces::problems(&document, &survey.default_prefixes));
+        }
+        survey.problems
     }
 }
 
 impl Format for Xml {
-    fn read(&self, text: &str, _like: Option<&Document<'_>>) -> Result<Tree, ReadError> {
-        Ok(read::tree(text, self.limits)?)
+    fn read(&self, text: &str, like: Option<&Document<'_>>) -> Result<Tree, ReadError> {
+        self.job(like).read(text).map_err(|mut problem| {
+            problem::explain(std::slice::from_mut(&mut problem), text);
+            problem.into()
+        })
     }
 
     #[inline]
@@ -129,5 +154,11 @@ impl Format for Xml {
 
     fn key_rank(&self, name: &str) -> Option<u8> {
         keys::rank(name)
+    }
+
+    fn breaches(&self, text: &str, base: &Document<'_>) -> Vec<Breach> {
+        let entities = breaches::declared_entities(base);
+        let job = Job { required_entities: Some(&entities), ..self.job(Some(base)) };
+        breaches::gather(self.problems(text, &job), base, &entities)
     }
 }

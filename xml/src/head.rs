@@ -2,11 +2,6 @@
 
 use pleach_core::Field;
 
-#[inline]
-pub(crate) fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
-}
-
 /// Where the name ends that follows the head's `<`.
 #[inline]
 pub(crate) fn name_end(head: &str) -> usize {

@@ -18,12 +18,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod breaches;
+mod chars;
+mod cursor;
+mod dtd;
 mod encoding;
 mod escape;
 mod format;
 mod head;
 mod keys;
 mod marker;
+mod namespaces;
 mod position;
 mod problem;
 mod read;

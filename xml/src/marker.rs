@@ -1,5 +1,7 @@
 //! Recognises the lines that version control leaves around a conflict.
 
+use std::borrow::Cow;
+
 use crate::problem::{Fault, Problem};
 
 /// Which line of a conflict a marker is.
@@ -48,15 +50,9 @@ impl Marker {
 /// each last marker that has lost its first. A line of `=` alone is no marker, since it also
 /// underlines headings.
 pub fn leftover_markers(text: &str) -> Vec<Problem> {
-    let bytes = text.as_bytes();
     let mut problems = Vec::new();
     let mut is_open = false;
-    let line_starts = memchr::memchr2_iter(b'\n', b'\r', bytes).map(|end| end + 1);
-    for offset in std::iter::once(0).chain(line_starts) {
-        let Some(marker) = Marker::at(bytes, offset) else { continue };
-        if marker.width < USUAL_WIDTH || marker.sign == Sign::Divider {
-            continue;
-        }
+    for (offset, marker) in markers(text).filter(|(_, marker)| marker.sign != Sign::Divider) {
         let has_label = marker.length > marker.width + 1;
         if marker.sign == Sign::Start || !is_open && has_label {
             problems.push(Problem::new(offset, Fault::ConflictMarker));
@@ -64,4 +60,36 @@ pub fn leftover_markers(text: &str) -> Vec<Problem> {
         is_open = marker.sign == Sign::Start;
     }
     problems
+}
+
+/// `text` with spaces for its marker lines and for all but the first version in each conflict.
+/// Every other byte keeps its offset.
+pub(crate) fn blank_out(text: &str) -> Cow<'_, str> {
+    let mut blanked = String::with_capacity(text.len());
+    let mut first_divider = None;
+    for (offset, marker) in markers(text) {
+        let start = match marker.sign {
+            Sign::Divider => {
+                first_divider.get_or_insert(offset);
+                continue;
+            }
+            Sign::Start => offset,
+            Sign::End => first_divider.unwrap_or(offset),
+        };
+        first_divider = None;
+        blanked.push_str(&text[blanked.len()..start]);
+        blanked.extend(std::iter::repeat_n(' ', offset + marker.length - start));
+    }
+    blanked.push_str(&text[blanked.len()..]);
+    blanked.into()
+}
+
+/// The markers of at least the usual width, with their offsets.
+fn markers(text: &str) -> impl Iterator<Item = (usize, Marker)> {
+    let bytes = text.as_bytes();
+    let line_starts = memchr::memchr2_iter(b'\n', b'\r', bytes).map(|end| end + 1);
+    std::iter::once(0)
+        .chain(line_starts)
+        .filter_map(|offset| Some((offset, Marker::at(bytes, offset)?)))
+        .filter(|(_, marker)| marker.width >= USUAL_WIDTH)
 }

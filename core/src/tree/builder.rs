@@ -92,6 +92,7 @@ impl TreeBuilder {
 
     /// Adds `node` of another document with all below it, for text that stands here at `start`
     /// with the same bytes.
+    #[inline]
     pub fn copy(&mut self, node: Node<'_>, start: usize) {
         let shift = (start as u32).wrapping_sub(node.whole().start);
         let shifted =

@@ -33,6 +33,11 @@ impl<'t> Document<'t> {
         Ok(Document { text, tree, format: self.format })
     }
 
+    /// Joins `text` with a `tree` that was built over that very text.
+    pub fn from_tree(format: &'t dyn Format, text: &'t str, tree: Tree) -> Self {
+        Self { text, tree: Arc::new(tree), format }
+    }
+
     /// The document with no text: the base of sides that have no common ancestor.
     pub fn empty(format: &'t dyn Format) -> Self {
         Self { text: "", tree: Arc::new(TreeBuilder::spanning(0).finish()), format }

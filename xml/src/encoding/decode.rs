@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use super::Encoding;
 use super::charset::{Charset, Malformed};
+use crate::chars::is_encoding_name;
 use crate::position::Position;
+use crate::problem::Fault;
 
 /// A file's text, and what it takes to write it back byte for byte.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,7 +20,7 @@ pub struct Decoded<'b> {
     pub warning: Option<DecodeWarning>,
 }
 
-/// Why a file's encoding had to be guessed. It concerns the file as a whole.
+/// A flaw in how a file is saved that does not keep it from being read. It concerns the file as a whole.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DecodeWarning {
@@ -33,6 +35,10 @@ pub enum DecodeWarning {
     /// Plain text that is not Unicode.
     #[error("the text is neither UTF-8 nor UTF-16, so it is read as {0}")]
     Guessed(Encoding),
+    /// XML wants its declaration at the very start. [`Xml::check`](crate::Xml::check) reports this
+    /// too.
+    #[error("{}", Fault::SpaceBeforeDeclaration)]
+    SpaceBeforeDeclaration,
 }
 
 impl DecodeWarning {
@@ -43,6 +49,9 @@ impl DecodeWarning {
                 "correct the declaration, or save the file in the declared encoding"
             }
             Self::Guessed(_) => "save the file as UTF-8",
+            Self::SpaceBeforeDeclaration => {
+                Fault::SpaceBeforeDeclaration.hint().unwrap_or_default()
+            }
         }
     }
 }
@@ -101,6 +110,15 @@ impl DecodeError {
 ///
 /// [`encode`](crate::encode) gives the same bytes back; a file for which it would not is refused.
 pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, DecodeError> {
+    let mut decoded = decode_xml(bytes)?;
+    let text = decoded.text.as_bytes();
+    if text.first().is_some_and(u8::is_ascii_whitespace) && declaration(text).is_some() {
+        decoded.warning.get_or_insert(DecodeWarning::SpaceBeforeDeclaration);
+    }
+    Ok(decoded)
+}
+
+fn decode_xml(bytes: &[u8]) -> Result<Decoded<'_>, DecodeError> {
     if let Some(encoding) = evident_encoding(bytes)? {
         return decode_as(bytes, encoding).map(with_contradiction);
     }
@@ -185,14 +203,19 @@ fn with_contradiction(mut decoded: Decoded<'_>) -> Decoded<'_> {
     decoded
 }
 
-/// The encoding name in the XML declaration. It is lenient: syntax is the reader's to judge.
-pub(super) fn declared_label(bytes: &[u8]) -> Option<&str> {
+/// The settings in the XML declaration. It is lenient: syntax is the reader's to judge.
+fn declaration(bytes: &[u8]) -> Option<&[u8]> {
     let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     rest.first().filter(|byte| byte.is_ascii_whitespace())?;
-    let declaration = &rest[..memchr::memchr(b'>', rest)?];
+    Some(&rest[..memchr::memchr(b'>', rest)?])
+}
+
+/// The encoding name in the XML declaration, unless it is no name at all.
+pub(super) fn declared_label(bytes: &[u8]) -> Option<&str> {
+    let declaration = declaration(bytes)?;
     let after_name = &declaration[memchr::memmem::find(declaration, b"encoding")? + 8..];
     let (quote, value) =
         after_name.trim_ascii_start().strip_prefix(b"=")?.trim_ascii_start().split_first()?;
     let label = &value[..memchr::memchr(*quote, value).filter(|_| b"\"'".contains(quote))?];
-    str::from_utf8(label).ok()
+    str::from_utf8(label).ok().filter(|label| is_encoding_name(label))
 }

@@ -1,57 +1,232 @@
-//! Reads a text into a tree.
+//! Reads a text into a tree, and finds what keeps it from being well-formed.
+//!
+//! One [`Reader`] walks the text. It takes a whole element from a [`donor`] wherever one has read
+//! the same bytes already: another version of the document, or a thread that ran ahead.
 
-use pleach_core::{Kind, Tag, Tree, TreeBuilder};
-use quick_xml::events::Event;
+mod beside;
+mod content;
+mod doctype;
+mod donor;
+mod entities;
+mod parallel;
+mod plain;
+mod prolog;
+mod tags;
+mod token;
+mod traits;
 
+use std::sync::Arc;
+
+use pleach_core::{Document, Tree, TreeBuilder};
+
+use self::beside::Beside;
+use self::entities::{Entities, Use};
+use self::prolog::Settings;
+use self::tags::{Attribute, Open};
+use self::traits::RootPrefixes;
+pub(crate) use self::traits::Traits;
+use crate::breaches::DeclaredEntities;
 use crate::format::Limits;
-use crate::head;
 use crate::problem::{Fault, Problem};
 
+/// How to read one text.
 #[derive(Clone, Copy)]
-pub(crate) struct Traits(u16);
+pub(crate) struct Job<'j> {
+    pub limits: Limits,
+    /// Another version, which the same format has read.
+    pub like: Option<&'j Document<'j>>,
+    /// Entities that must be declared even where XML would trust an external DTD to.
+    pub required_entities: Option<&'j DeclaredEntities>,
+    pub stride: Stride,
+}
 
-impl Traits {
-    pub const PRESERVES_SPACE: Self = Self(1);
+/// The sizes at which shortcuts pay. They never change a result.
+#[derive(Clone, Copy)]
+pub(crate) struct Stride {
+    /// The bytes that must agree for two versions to count as back in step.
+    pub probe: usize,
+    /// The bytes that a thread reads ahead at a time.
+    pub chunk: usize,
+}
 
-    pub fn has(self, other: Self) -> bool {
-        self.0 & other.0 != 0
+/// All that could be read of a text.
+pub(crate) struct Survey {
+    /// `None` if the reader had to give up.
+    pub tree: Option<Tree>,
+    pub problems: Vec<Problem>,
+    /// The prefixes that the DTD declares through attribute defaults.
+    pub default_prefixes: Vec<String>,
+}
+
+impl<'j> Job<'j> {
+    pub fn new(limits: Limits, like: Option<&'j Document<'j>>) -> Self {
+        let stride = Stride { probe: 256, chunk: 256 << 10 };
+        Self { limits, like, required_entities: None, stride }
+    }
+
+    /// The tree of `text`, or the first problem.
+    pub fn read(&self, text: &str) -> Result<Tree, Problem> {
+        let mut reader = Reader::new(text, Role::Document, self.limits, Arc::default())?;
+        reader.document(self)?;
+        Ok(reader.tree.finish())
+    }
+
+    /// Reads on after each problem, for as long as that makes sense.
+    pub fn survey(&self, text: &str) -> Survey {
+        let mut reader = match Reader::new(text, Role::Document, self.limits, Arc::default()) {
+            Ok(reader) => reader,
+            Err(problem) => {
+                return Survey { tree: None, problems: vec![problem], default_prefixes: vec![] };
+            }
+        };
+        reader.problems = Some(Vec::new());
+        let fatal = reader.document(self).err();
+        let tree = fatal.is_none().then(|| reader.tree.finish());
+        let problems = reader.problems.into_iter().flatten().chain(fatal).collect();
+        Survey { tree, problems, default_prefixes: reader.context.default_prefixes.clone() }
     }
 }
 
-impl From<Tag> for Traits {
-    fn from(tag: Tag) -> Self {
-        Self(tag.0)
-    }
+/// What a text is to its reader.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Document,
+    /// An entity's replacement text: any balanced content.
+    Entity,
+    /// A stretch from the middle of a document, which may close elements that it did not open.
+    Chunk,
 }
 
-pub(crate) fn tree(text: &str, limits: Limits) -> Result<Tree, Problem> {
-    let mut tree =
-        TreeBuilder::new(text).map_err(|_| Problem::new(0, Fault::TooLarge(limits.size)))?;
-    let mut reader = quick_xml::Reader::from_str(text);
-    let tag = Tag::default();
-    loop {
-        let start = reader.buffer_position() as usize;
-        let syntax = |cause: String| Problem::new(start, Fault::Syntax(cause));
-        let event = reader.read_event().map_err(|error| syntax(error.to_string()))?;
-        let end = reader.buffer_position() as usize;
-        match event {
-            Event::Start(_) if tree.depth() == limits.depth => {
-                return Err(Problem::new(start, Fault::TooDeep(limits.depth)));
+/// What the prolog and the root's start tag lay down for all content. With the inherited
+/// `xml:space` and the depth, it is all that reading an element depends on besides its bytes.
+#[derive(Clone, Default)]
+struct Context<'t> {
+    settings: Settings,
+    doctype: Option<&'t str>,
+    entities: Entities,
+    default_prefixes: Vec<String>,
+    root_prefixes: RootPrefixes<'t>,
+}
+
+struct Reader<'t> {
+    text: &'t str,
+    offset: usize,
+    role: Role,
+    limits: Limits,
+    context: Arc<Context<'t>>,
+    tree: TreeBuilder,
+    open: Vec<Open<'t>>,
+    /// What an element outside all open ones inherits.
+    outer: Traits,
+    /// Those of the start tag in hand. It is reused, so that no tag allocates.
+    attributes: Vec<Attribute<'t>>,
+    /// `None` where the first problem ends the reading.
+    problems: Option<Vec<Problem>>,
+    /// The entities that an entity's text refers to.
+    references: Vec<(&'t str, Use)>,
+    /// The bytes taken from donors.
+    copied: usize,
+}
+
+impl<'t> Reader<'t> {
+    fn new(
+        text: &'t str,
+        role: Role,
+        limits: Limits,
+        context: Arc<Context<'t>>,
+    ) -> Result<Self, Problem> {
+        let size = limits.size.min(Limits::DEFAULT.size);
+        let tree = TreeBuilder::new(text).ok().filter(|_| text.len() <= size);
+        Ok(Self {
+            text,
+            offset: 0,
+            role,
+            limits,
+            context,
+            tree: tree.ok_or_else(|| Problem::new(0, Fault::TooLarge(size)))?,
+            open: Vec::new(),
+            outer: Traits::NONE,
+            attributes: Vec::new(),
+            problems: None,
+            references: Vec::new(),
+            copied: 0,
+        })
+    }
+
+    /// `document ::= prolog element Misc*`
+    fn document(&mut self, job: &Job<'_>) -> Result<(), Problem> {
+        self.declaration()?;
+        let mut root = None;
+        while self.skip_to_element(root.is_some(), job)? {
+            let start = self.offset;
+            self.start_tag()?;
+            match root.clone() {
+                _ if self.offset == start + 1 => continue,
+                None => root = Some(start..self.offset),
+                Some(first) => self.second_root(start, first)?,
             }
-            Event::Start(_) => tree.open(Kind::Branch, tag, start..end),
-            Event::End(_) => tree.close(start..end),
-            Event::Empty(_) | Event::Decl(_) | Event::DocType(_) => {
-                tree.leaf(Kind::Branch, tag, start..end, end..end);
-            }
-            Event::Comment(_) => tree.leaf(Kind::Remark, tag, start..end, start + 4..end - 3),
-            Event::CData(_) => tree.leaf(Kind::Verbatim, tag, start..end, start + 9..end - 3),
-            Event::PI(_) => {
-                let inner = start + head::name_end(&text[start..end])..end - 2;
-                tree.leaf(Kind::Leaf, tag, start..end, inner);
-            }
-            Event::Eof if tree.depth() > 0 => return Err(syntax("an element is unclosed".into())),
-            Event::Eof => return Ok(tree.finish()),
-            Event::Text(_) | Event::GeneralRef(_) => {}
+            self.root_content(job)?;
         }
+        self.report_unclosed()?;
+        match root {
+            None => self.report(Problem::new(self.text.len(), Fault::NoRoot)),
+            Some(_) => Ok(()),
+        }
+    }
+
+    /// Reads up to the root's end tag: beside the other version while that saves work, and on
+    /// several threads while it does not.
+    fn root_content(&mut self, job: &Job<'_>) -> Result<(), Problem> {
+        let Stride { probe, chunk } = job.stride;
+        let like = job.like.filter(|like| self.problems_so_far() == 0 && self.context.fits(like));
+        let mut beside = like.map(|like| Beside::new(like, self.text, probe));
+        self.tree.reserve(like.map_or(0, |like| like.nodes().len() * 9 / 8));
+        let least = parallel::LEAST_CHUNKS * chunk;
+        let mut span = least;
+        while self.is_in_content() {
+            let (start, copied) = (self.offset, self.copied);
+            match &mut beside {
+                Some(beside) => self.content(start + chunk, beside)?,
+                None => self.content(start + chunk, &mut donor::Nobody)?,
+            }
+            let left = self.text.len() - self.offset;
+            if (self.copied - copied) * 2 > self.offset - start {
+                span = least;
+            } else if left >= least && self.is_in_content() && rayon::current_num_threads() > 1 {
+                span = if beside.is_some() { left.min(span * 2) } else { left };
+                self.content_in_parallel(self.offset + span, chunk)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes `problem` if the reader goes on after problems, and fails with it if not.
+    #[cold]
+    fn report(&mut self, problem: Problem) -> Result<(), Problem> {
+        match &mut self.problems {
+            Some(problems) => problems.push(problem),
+            None => return Err(problem),
+        }
+        Ok(())
+    }
+
+    /// Notes a problem that loses nothing, and so never ends the reading.
+    fn tolerate(&mut self, problem: Problem) {
+        let _ = self.report(problem);
+    }
+
+    fn problems_so_far(&self) -> usize {
+        self.problems.as_ref().map_or(0, Vec::len)
+    }
+
+    /// The offset of the first `<` from `offset` on, or else the text's length.
+    fn next_markup(&self, offset: usize) -> usize {
+        let rest = self.text.as_bytes().get(offset..).unwrap_or_default();
+        memchr::memchr(b'<', rest).map_or(self.text.len(), |length| offset + length)
+    }
+
+    /// Where `part`, a slice of the text, starts in it.
+    fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
     }
 }
