@@ -35,11 +35,20 @@ impl LimitArgs {
 
 /// How to raise the limit that `cause` ran into, if it did.
 pub(crate) fn hint_for(cause: &Cause) -> Option<&'static str> {
-    let fault = if let Cause::Read(error) = cause { Fault::of(error) } else { None };
-    match (cause, fault) {
-        (Cause::TooLarge(_), _) | (_, Some(Fault::TooLarge(_))) => Some(SIZE_HINT),
-        (Cause::TooManySides(_), _) => Some("--max-sides sets the limit"),
-        (_, Some(Fault::TooDeep(_))) => Some("--max-depth sets the limit"),
+    match cause {
+        Cause::TooLarge(_) => Some(SIZE_HINT),
+        Cause::TooManySides(_) => Some("--max-sides sets the limit"),
+        Cause::Read(error) => hint_for_fault(Fault::of(error)?),
+        _ => None,
+    }
+}
+
+/// How to raise the limit that `fault` is, if it is one.
+pub(crate) fn hint_for_fault(fault: &Fault) -> Option<&'static str> {
+    match fault {
+        Fault::TooLarge(_) => Some(SIZE_HINT),
+        Fault::TooDeep(_) => Some("--max-depth sets the limit"),
+        Fault::TooManyAttributes(_) => Some("--max-attributes sets the limit"),
         _ => None,
     }
 }

@@ -232,7 +232,9 @@ fn try_each<T: Send>(
 /// declaration, as git's stored UTF-8 does, or by a guess, they are in that one's encoding: a
 /// side does not change the encoding by taking out the last accent.
 fn read_ascii_as_its_siblings(versions: &mut [Input<'_>], bytes: &[&[u8]]) {
-    let doubtful = versions.iter().filter(|input| input.decoded.warning.is_some());
+    let doubtful = versions.iter().filter(|input| {
+        !matches!(input.decoded.warning, None | Some(DecodeWarning::SpaceBeforeDeclaration))
+    });
     let Some(shown) = doubtful.map(|input| input.decoded.encoding).next() else { return };
     if pleach_xml::encode_plain("<", shown).is_ok_and(|bytes| *bytes == *b"<") {
         for (input, bytes) in versions.iter_mut().zip(bytes) {

@@ -1,5 +1,6 @@
 //! The commands, one module each.
 
+mod check;
 mod git;
 mod manual;
 mod merge;
@@ -13,6 +14,8 @@ use crate::failure::{Exit, Outcome};
 pub(crate) enum Command {
     /// Merge versions of one document
     Merge(merge::Args),
+    /// List what is wrong with documents: syntax, leftover markers, keys and constraints
+    Check(check::Args),
     /// Use Pleach in git, or try it on a repository's history
     #[command(subcommand)]
     Git(git::Command),
@@ -28,6 +31,7 @@ impl Command {
     pub fn run(self) -> Outcome {
         match self {
             Self::Merge(args) => merge::run(&args),
+            Self::Check(args) => check::run(&args),
             Self::Git(command) => git::run(&command),
             Self::MergeFile(args) => merge_file::run(&args),
             Self::Completions(args) => manual::completions(&args),
