@@ -69,10 +69,8 @@ impl Selector {
     /// Whether a file is XML, or has been given a schema or a unit. Commands that meet all sorts
     /// of files merge the others by line, since words are no safe unit for source code.
     pub fn is_document(&self, path: &Path, start: &str) -> Result<bool, Failure> {
-        let (settings, path) = (self.settings(path, start)?, with_slashes(path));
-        let is_xml =
-            || matches!(Schema::for_document(&path, start).syntax(&path, start), Syntax::Xml);
-        Ok(settings.schema.is_some() || settings.unit.is_some() || is_xml())
+        let settings = self.settings(path, start)?;
+        Ok(settings.schema.is_some() || settings.unit.is_some() || is_xml(path, start))
     }
 
     /// What the flags say, over what `.pleach.toml` says. `--schema` sets that file aside.
@@ -108,6 +106,16 @@ impl Selector {
         configs().insert(folder.to_owned(), nearest.clone());
         nearest
     }
+}
+
+/// Whether a file's name makes it plain text or Markdown, even if it begins like XML.
+pub(crate) fn is_named_as_prose(path: &Path) -> bool {
+    !is_xml(path, "<a/>")
+}
+
+fn is_xml(path: &Path, start: &str) -> bool {
+    let path = with_slashes(path);
+    matches!(Schema::for_document(&path, start).syntax(&path, start), Syntax::Xml)
 }
 
 /// The schema that `--schema` names: a built-in or a file.

@@ -195,3 +195,13 @@ fn git_diff_shows_changed_new_and_ill_formed_files() {
         assert!(diff.contains(part), "no {part} in:\n{diff}");
     }
 }
+
+#[test]
+fn words_merge_in_prose_but_not_in_a_file_that_is_only_named_like_xml() {
+    for (file, code) in [("notes.md", 0), ("kernel.config", 1)] {
+        let repository = Repository::with_pleach();
+        repository.write(".gitattributes", "*.md merge=pleach\n");
+        repository.diverge(file, &["one two three\n", "first two three\n", "one two third\n"]);
+        repository.try_git("merge topic").exits(code);
+    }
+}

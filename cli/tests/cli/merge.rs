@@ -101,6 +101,9 @@ fn limits_are_settable_and_named() {
     merge(&sandbox, &["--max-size", "10"]).exits(2).says("limit of 10 bytes").says("--max-size");
     merge(&sandbox, &["--max-depth", "1"]).exits(2).says("base.xml:2:").says("--max-depth");
     merge(&sandbox, &["--max-sides", "1"]).exits(2).says("limit of 1").says("--max-sides");
+    merge(&with(["<r a='1' b='2'/>"; 3]), &["--max-attributes", "1"])
+        .exits(2)
+        .says("--max-attributes");
     merge(&sandbox, &["--max-size", "1K", "--max-depth", "2", "--max-sides", "2"]).exits(0);
 }
 

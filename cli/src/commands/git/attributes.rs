@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-/// The extensions of files that are XML as good as always. Qt's `.ts` is TypeScript's too.
+/// The extensions of XML formats. A few serve other formats too, whose files the drivers leave to
+/// lines; but Qt's `.ts` is far more often TypeScript's.
 #[rustfmt::skip]
 pub(super) const EXTENSIONS: &[&str] = &[
     "xml", "xsd", "xsl", "xslt", "rng", "sch", "wsdl", "xhtml", "svg", "dita", "ditamap", "ditaval",
@@ -10,6 +11,7 @@ pub(super) const EXTENSIONS: &[&str] = &[
     "entitlements", "stringsdict", "storyboard", "xib", "ui", "qrc", "glade", "xaml", "axaml",
     "fxml", "csproj", "vbproj", "fsproj", "vcxproj", "sqlproj", "proj", "props", "targets",
     "projitems", "slnx", "nuspec", "wxs", "wxl", "pom", "iml", "bpmn", "gpx", "kml",
+    "config", "filters",
 ];
 
 const OPENING: &str = "# Start of the lines that `pleach git install` keeps. Later lines win.";

@@ -4,9 +4,12 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use pleach_documents::{Limits, start_of};
+
 use crate::failure::{Exit, Failure, Outcome};
-use crate::git;
+use crate::selection::{SchemaArgs, Selector, is_named_as_prose};
 use crate::terminal::{self, printable};
+use crate::{files, git};
 
 /// What git passes for the version that does not exist.
 const NO_FILE: &str = "/dev/null";
@@ -33,13 +36,22 @@ pub(crate) fn run(args: &Args) -> Outcome {
             }
             terminal::print(heading)?;
             let (old, new) = (Path::new(old), Path::new(new));
-            if !by_structure(old, new, new_path) {
+            if !(is_structured(new, Path::new(new_path)) && by_structure(old, new, new_path)) {
                 terminal::print(terminal::printable_lines(&git::line_diff(old, new)?, ""))?;
             }
         }
         _ => return Err(Failure::new("the diff driver needs git's seven arguments")),
     }
     Ok(Exit::Clean)
+}
+
+/// Whether `file`, a version of `path`, is a document and not just named like one.
+fn is_structured(file: &Path, path: &Path) -> bool {
+    let is_document = || {
+        let bytes = files::read_within(file, Limits::DEFAULT.size)?;
+        Selector::new(&SchemaArgs::default())?.is_document(path, &start_of([&*bytes]))
+    };
+    is_named_as_prose(path) || is_document().unwrap_or(false)
 }
 
 /// Prints the structural diff, and tells whether there was one. It runs as a process of its own,

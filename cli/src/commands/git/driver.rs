@@ -12,7 +12,7 @@ use pleach_documents::{Choice, Limits, Markers, Policy};
 use crate::failure::{Exit, Failure};
 use crate::fallback::{self, Marked};
 use crate::merging::Versions;
-use crate::selection::{SchemaArgs, Selector};
+use crate::selection::{SchemaArgs, Selector, is_named_as_prose};
 use crate::terminal::say;
 use crate::{files, git};
 
@@ -83,12 +83,13 @@ impl<'a> Call<'a> {
         let name = |version| PathBuf::from(format!("{} ({version})", path.display()));
         versions.names = ["base", "ours", "theirs"].map(name).into();
 
-        let marked = fallback::guarded(&versions, || self.by_structure(&versions));
-        let marked = marked.or_else(|failure| {
-            fallback::announce(&versions, &failure);
-            let policy = if self.merges_ancestors { Policy::Base } else { Policy::Mark };
-            fallback::by_line(&versions, &policy, &self.markers())
-        });
+        let structured = fallback::guarded(&versions, || self.by_structure(&versions));
+        let structured = structured.inspect_err(|failure| fallback::announce(&versions, failure));
+        let policy = if self.merges_ancestors { Policy::Base } else { Policy::Mark };
+        let marked = match structured {
+            Ok(Some(marked)) => Ok(marked),
+            _ => fallback::by_line(&versions, &policy, &self.markers()),
+        };
         match marked {
             Ok(marked) => {
                 files::write_output(Some(ours), &marked.bytes)?;
@@ -106,15 +107,21 @@ impl<'a> Call<'a> {
         }
     }
 
+    /// `None` for a file that only shares its extension with an XML format.
+    ///
     /// Nothing is said about encodings: git stores UTF-8 under `working-tree-encoding`, whatever
     /// the declaration says.
-    fn by_structure(&self, versions: &Versions) -> Result<Marked, Failure> {
+    fn by_structure(&self, versions: &Versions) -> Result<Option<Marked>, Failure> {
         let flags = Flags::try_parse_from(&self.flags).map_err(|error| {
             let message = error.to_string();
             let cause = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
             Failure::new(cause).hint("correct the driver's command in git's configuration")
         })?;
-        let inputs = versions.decode(&Selector::new(&flags.schema)?, &Limits::DEFAULT)?;
+        let (selector, path) = (Selector::new(&flags.schema)?, &versions.path);
+        if !selector.is_document(path, &versions.start())? && !is_named_as_prose(path) {
+            return Ok(None);
+        }
+        let inputs = versions.decode(&selector, &Limits::DEFAULT)?;
         let mut merge = inputs.merge().map_err(|error| versions.failure(&error))?;
         if self.merges_ancestors {
             // Whatever the sides made of a disputed part then shows as a change of theirs.
@@ -123,7 +130,7 @@ impl<'a> Call<'a> {
                 merge.merged_mut().choose(id, Some(Choice::Base)).map_err(Failure::new)?;
             }
         }
-        fallback::mark(versions, &merge, || self.markers())
+        fallback::mark(versions, &merge, || self.markers()).map(Some)
     }
 
     fn markers(&self) -> Markers {
