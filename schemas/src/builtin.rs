@@ -44,11 +44,6 @@ impl Builtin {
         self.description
     }
 
-    /// The patterns of the file names that choose it.
-    pub fn files(&self) -> &'static [&'static str] {
-        self.files
-    }
-
     pub(crate) fn named(name: &str) -> Result<&'static Self, UnknownName> {
         ALL.iter().find(|builtin| builtin.name == name).ok_or_else(|| {
             UnknownName::new("built-in schema", name, ALL.iter().map(|builtin| builtin.name))

@@ -1,4 +1,4 @@
-//! Finds missing required children, repeated ids, and references to nothing.
+//! Finds missing required children, children out of order, repeated ids, and references to nothing.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use pleach_core::{Breach, Document, Key, Kind, Node, Rules, TextStyle};
 
 use crate::level::{Entry, Reference};
-use crate::pattern::{ValuePath, children, field_value, node_value, parent};
+use crate::pattern::{Name, ValuePath, children, field_value, node_value, parent};
 use crate::schema::Schema;
 
 /// A level's name, and one value or key at that level.
@@ -21,6 +21,8 @@ struct Survey<'d> {
     repeats: Vec<(Id<'d>, Range<usize>)>,
     references: Vec<(&'d Reference, String, Range<usize>)>,
     missing: Vec<(Node<'d>, &'d ValuePath)>,
+    /// Each child that stands after one that it must precede, with that one first.
+    misplaced: Vec<(Node<'d>, Node<'d>)>,
 }
 
 /// A node, or one field of it with its name, its value as written, and its bytes.
@@ -45,6 +47,11 @@ pub(crate) fn breaches(
         let place = if providers.is_empty() { node.range() } else { head_range(*node) };
         breaches
             .push(providers.into_iter().fold(Breach::new(cause).at(place), Breach::provided_by));
+    }
+    for (early, late) in &survey.misplaced {
+        let parent = parent(*late).map(|parent| describe(schema, parent)).unwrap_or_default();
+        let cause = format!("in {parent}, `{}` must come before `{}`", late.name(), early.name());
+        breaches.push(Breach::new(cause).at(head_range(*early)).at(head_range(*late)));
     }
     for (id @ (level, value), place) in &survey.repeats {
         let cause = format!("the {level} `{value}` must be unique, but is used again");
@@ -108,8 +115,13 @@ impl<'d> Survey<'d> {
         if holder.field.is_none()
             && let Some(required) = entries.iter().find_map(|entry| entry.required.as_ref())
         {
-            let missing = required.value.iter().filter(|path| !path.finds(node, None));
+            let missing = required.value.iter().filter(|path| !path.exists(node));
             self.missing.extend(missing.map(|path| (node, path)));
+        }
+        if holder.field.is_none()
+            && let Some(sequence) = entries.iter().find_map(|entry| entry.sequence.as_ref())
+        {
+            self.misplaced.extend(first_misplaced(&sequence.value, node));
         }
 
         let unique = entries.iter().find_map(|it| Some((&it.name, it.unique.as_ref()?.value)));
@@ -164,6 +176,18 @@ impl<'d> Holder<'d> {
             _ => self.node.document().format().key(self.node).or_else(|| Some(self.value())),
         }
     }
+}
+
+fn first_misplaced<'d>(sequence: &[Vec<Name>], node: Node<'d>) -> Option<(Node<'d>, Node<'d>)> {
+    let mut placed = children(node).filter_map(|child| {
+        let fits = |names: &Vec<Name>| names.iter().any(|name| name.matches_node(child));
+        Some((sequence.iter().position(fits)?, child))
+    });
+    let mut before = placed.next()?;
+    placed.find_map(|next| {
+        let (place, early) = std::mem::replace(&mut before, next);
+        (next.0 < place).then_some((early, next.1))
+    })
 }
 
 /// The node of `base` that `node` came from, where names, keys and heads leave no doubt.

@@ -22,6 +22,7 @@ pub(crate) struct SchemaFile {
     /// The schema's name in reports. The default is the file's name.
     pub name: Option<String>,
     /// One line on the documents that it is for.
+    #[expect(dead_code, reason = "only the build script reads it, for the list of built-ins")]
     pub description: Option<String>,
     /// A built-in schema's name, or the path of a file, whose levels come before these.
     pub extends: Option<At<String>>,
@@ -68,6 +69,8 @@ pub(crate) struct LevelFile {
     pub pair: Option<At<bool>>,
     /// The children and `@attributes` that the node must have.
     pub required: Option<At<Vec<At<String>>>>,
+    /// The order that children must keep, such as `["title", "para | list", "section"]`.
+    pub sequence: Option<At<Vec<At<String>>>>,
     /// Whether the value or key must be unique in the whole document.
     pub unique: Option<At<bool>>,
     /// The level whose value or key this value names.

@@ -18,9 +18,9 @@ pub(crate) struct KeyPart {
 
 impl Keys {
     /// The value of the first key that `node` has. Different parts never give the same value.
-    pub fn value(&self, node: Node<'_>) -> Option<String> {
+    pub fn value(&self, node: Node<'_>, keeps_space: impl Fn(Node<'_>) -> bool) -> Option<String> {
         self.0.iter().enumerate().find_map(|(index, parts)| {
-            let value = join(parts, node)?;
+            let value = join(parts, node, &keeps_space)?;
             // A fallback carries its name, or `id="a"` would be the same node as `name="a"`.
             Some(match parts.first() {
                 Some(first) if index > 0 => format!("{}={value}", first.path.written),
@@ -30,14 +30,18 @@ impl Keys {
     }
 }
 
-fn join(parts: &[KeyPart], node: Node<'_>) -> Option<String> {
+fn join(
+    parts: &[KeyPart],
+    node: Node<'_>,
+    keeps_space: &impl Fn(Node<'_>) -> bool,
+) -> Option<String> {
     if let [only] = parts {
-        return only.path.value(node).map(Into::into);
+        return only.path.value(node, keeps_space).map(Into::into);
     }
     let mut key = String::new();
     let mut end = None;
     for part in parts {
-        match part.path.value(node) {
+        match part.path.value(node, keeps_space) {
             Some(value) => {
                 for character in value.chars() {
                     if matches!(character, '|' | '\\') {

@@ -7,7 +7,7 @@ use pleach_core::{Level, Occurs, Order, Policy, Rule, TextStyle, Unit};
 use crate::error::{SchemaError, did_you_mean};
 use crate::file::{At, LevelFile};
 use crate::key::{KeyPart, Keys};
-use crate::pattern::{BadPattern, Namespaces, Parser, Path, ValuePath};
+use crate::pattern::{BadPattern, Name, Namespaces, Parser, Path, ValuePath};
 use crate::source::{Place, Toml};
 
 /// A value, and the line that gave it. A program's own settings have no line.
@@ -32,6 +32,8 @@ pub(crate) struct Entry {
     pub occurs: Option<Setting<Occurs>>,
     pub pair: Option<Setting<bool>>,
     pub required: Option<Setting<Vec<ValuePath>>>,
+    /// The names that may stand at each place.
+    pub sequence: Option<Setting<Vec<Vec<Name>>>>,
     pub unique: Option<Setting<bool>>,
     pub reference: Option<Setting<Reference>>,
     pub conflict: Option<Setting<Vec<Rule>>>,
@@ -102,6 +104,10 @@ impl EntryReader<'_> {
             let paths = required.iter().map(|path| self.parse(path, Parser::value_path));
             entry.required = Some(self.at(required, paths.collect::<Result<_, _>>()?));
         }
+        if let Some(sequence) = &table.sequence {
+            let places = sequence.iter().map(|names| self.parse(names, Parser::names));
+            entry.sequence = Some(self.at(sequence, places.collect::<Result<_, _>>()?));
+        }
         Ok(entry)
     }
 
@@ -158,6 +164,7 @@ impl EntryReader<'_> {
             ("children", table.children.as_ref().map(At::span)),
             ("occurs", table.occurs.as_ref().map(At::span)),
             ("pair", table.pair.as_ref().map(At::span)),
+            ("sequence", table.sequence.as_ref().map(At::span)),
             ("required", table.required.as_ref().map(At::span)),
         ];
         let for_values = [

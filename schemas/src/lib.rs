@@ -17,7 +17,11 @@ mod check;
 mod config;
 mod constraints;
 mod error;
+mod explain;
 mod file;
+mod infer;
+#[cfg(test)]
+mod json_schema;
 mod key;
 mod level;
 mod load;
@@ -29,5 +33,13 @@ mod source;
 pub use builtin::Builtin;
 pub use config::{Config, Settings};
 pub use error::{SchemaError, UnknownName};
+pub use explain::{Applied, Explanation, IdleLevel};
+pub use infer::Draft;
 pub use schema::{Schema, Syntax};
 pub use source::{Loader, Place, Source};
+
+/// The JSON Schema of a schema file, for completion and checking in editors.
+pub const SCHEMA_JSON_SCHEMA: &str = include_str!("../json/schema.json");
+
+/// The JSON Schema of a `.pleach.toml` file.
+pub const CONFIG_JSON_SCHEMA: &str = include_str!("../json/config.json");

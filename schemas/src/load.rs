@@ -17,13 +17,11 @@ use crate::source::{Loader, Toml};
 #[derive(Debug)]
 pub(crate) struct Header {
     pub name: String,
-    pub description: String,
     pub format: Option<FormatName>,
     /// The reader, if `format` is a text format.
     pub text: Option<Text>,
     pub selection: Selection,
-    /// The schema's own file, then those that it extends.
-    pub files: Vec<Toml>,
+    pub toml: Toml,
 }
 
 pub(crate) fn load(toml: Toml, loader: &mut Loader<'_>) -> Result<Schema, SchemaError> {
@@ -53,11 +51,10 @@ pub(crate) fn load(toml: Toml, loader: &mut Loader<'_>) -> Result<Schema, Schema
     );
     let header = Header {
         name: file.name.unwrap_or_else(|| stem(toml.name()).to_owned()),
-        description: file.description.unwrap_or_default(),
         format,
         text: text_format(format, &entries)?,
         selection,
-        files: std::iter::once(toml).chain(extended.into_iter().map(|(toml, _)| toml)).collect(),
+        toml,
     };
     Ok(Schema::new(Arc::new(header), entries))
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use pleach_core::{Breach, Document, Key, Kind, Level, Node, Policy, Rule, Rules, Unit};
+use pleach_core::{Breach, Document, Key, Kind, Level, Node, Policy, Rule, Rules, TextStyle, Unit};
 use pleach_text::Text;
 
 use crate::builtin::Builtin;
@@ -60,6 +60,7 @@ impl Schema {
             paired: index(&|entry| entry.pair.is_some()),
             constrained: index(&|entry| {
                 entry.required.is_some()
+                    || entry.sequence.is_some()
                     || entry.unique.is_some()
                     || entry.reference.is_some()
                     || targets.contains(&entry.name)
@@ -97,14 +98,14 @@ impl Schema {
         &self.header.name
     }
 
-    /// One line on the documents that it is for; it may be empty.
-    pub fn description(&self) -> &str {
-        &self.header.description
+    /// The name of its file.
+    pub fn file(&self) -> &str {
+        self.header.toml.name()
     }
 
-    /// The name and the text of its file, then of those that it extends.
-    pub fn files(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.header.files.iter().map(|file| (file.name(), file.text()))
+    /// The text of its file.
+    pub fn text(&self) -> &str {
+        self.header.toml.text()
     }
 
     /// How to read a document. If the schema has no `format`, the arguments decide, as they do in
@@ -178,8 +179,9 @@ impl Rules for Schema {
 
     fn key(&self, node: Node<'_>) -> Key {
         let node = subject(node);
+        let keeps_space = |part: Node<'_>| self.level(part).text == Some(TextStyle::Lines);
         match self.levels.keyed.matches(node, None).next_back().and_then(|it| it.key.as_ref()) {
-            Some(keys) => keys.value.value(node).map_or(Key::Absent, Key::Value),
+            Some(keys) => keys.value.value(node, keeps_space).map_or(Key::Absent, Key::Value),
             None => Key::Inferred,
         }
     }

@@ -26,6 +26,7 @@ mod encoding;
 mod escape;
 mod format;
 mod head;
+pub mod import;
 mod keys;
 mod marker;
 mod namespaces;

@@ -5,6 +5,7 @@ mod git;
 mod manual;
 mod merge;
 mod merge_file;
+mod schema;
 
 use crate::failure::{Exit, Outcome};
 
@@ -16,6 +17,9 @@ pub(crate) enum Command {
     Merge(merge::Args),
     /// List what is wrong with documents: syntax, leftover markers, keys and constraints
     Check(check::Args),
+    /// List, check, explain and draft schemas
+    #[command(subcommand)]
+    Schema(schema::Command),
     /// Use Pleach in git, or try it on a repository's history
     #[command(subcommand)]
     Git(git::Command),
@@ -32,6 +36,7 @@ impl Command {
         match self {
             Self::Merge(args) => merge::run(&args),
             Self::Check(args) => check::run(&args),
+            Self::Schema(command) => schema::run(&command),
             Self::Git(command) => git::run(&command),
             Self::MergeFile(args) => merge_file::run(&args),
             Self::Completions(args) => manual::completions(&args),

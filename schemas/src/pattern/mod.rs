@@ -36,7 +36,15 @@ struct Step {
 #[derive(Clone, Debug)]
 struct Predicate {
     path: ValuePath,
-    equals: Option<String>,
+    test: Test,
+}
+
+/// What a predicate asks of the values that its path leads to. One that passes is enough.
+#[derive(Clone, Debug)]
+enum Test {
+    Exists,
+    Is(String),
+    IsNot(String),
 }
 
 /// A test of a node's or a field's name.
@@ -58,6 +66,12 @@ impl Path {
     pub fn named(name: &str) -> Self {
         let name = Name { local: Some(name.to_owned()), prefix: None };
         Self { runs: vec![vec![Step { name, predicates: Vec::new() }]], ..Self::default() }
+    }
+
+    /// The local names in its steps and its field.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let steps = self.runs.iter().flatten().map(|step| &step.name);
+        steps.chain(&self.field).filter_map(|name| name.local.as_deref())
     }
 
     /// The local name that it ends in; `None` if that may be any.
@@ -94,13 +108,13 @@ impl Path {
 impl Step {
     fn matches(&self, node: Node<'_>) -> bool {
         self.name.matches_node(node)
-            && self.predicates.iter().all(|it| it.path.finds(node, it.equals.as_deref()))
+            && self.predicates.iter().all(|it| it.path.passes(node, &it.test))
     }
 }
 
 impl Name {
     /// With no prefix, a name matches in any namespace.
-    fn matches_node(&self, node: Node<'_>) -> bool {
+    pub fn matches_node(&self, node: Node<'_>) -> bool {
         let (prefix, local) = split_name(node.name());
         let named = match (&self.local, node.kind()) {
             (_, Kind::Root | Kind::Remark) => false,

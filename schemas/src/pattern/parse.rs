@@ -1,6 +1,6 @@
 //! Reads patterns and value paths.
 
-use super::{Name, Namespaces, Path, Predicate, Prefix, Step, ValuePath};
+use super::{Name, Namespaces, Path, Predicate, Prefix, Step, Test, ValuePath};
 use crate::error::did_you_mean;
 
 /// Matching recurses over predicates and over the steps of a value path, so both are bounded.
@@ -112,7 +112,7 @@ impl<'p> Parser<'p> {
         Ok(path)
     }
 
-    /// `step = name ("[" value-path ("=" literal)? "]")*`
+    /// `step = name ("[" value-path (("=" | "!=") literal)? "]")*`
     fn step(&mut self) -> Result<Step, BadPattern> {
         let mut step = Step { name: self.name()?, predicates: Vec::new() };
         while self.eat("[") {
@@ -122,11 +122,17 @@ impl<'p> Parser<'p> {
             self.nesting += 1;
             let path = self.value_path()?;
             self.nesting -= 1;
-            let equals = if self.eat("=") { Some(self.literal()?) } else { None };
+            let test = if self.eat("=") {
+                Test::Is(self.literal()?)
+            } else if self.eat("!=") {
+                Test::IsNot(self.literal()?)
+            } else {
+                Test::Exists
+            };
             if !self.eat("]") {
                 return Err(self.expected("`]`"));
             }
-            step.predicates.push(Predicate { path, equals });
+            step.predicates.push(Predicate { path, test });
         }
         Ok(step)
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use pleach_core::{Kind, Node};
 
-use super::{Name, Step, children};
+use super::{Name, Step, Test, children};
 
 /// A way from a node to a value: `.`, `@x`, `a/b` or `a/@x`.
 #[derive(Clone, Debug)]
@@ -16,18 +16,33 @@ pub(crate) struct ValuePath {
 }
 
 impl ValuePath {
-    /// The first value that it leads to.
-    pub fn value<'d>(&self, node: Node<'d>) -> Option<Cow<'d, str>> {
-        find_below(&self.steps, node, &mut |end| self.value_at(end))
+    /// The first value that it leads to. The text of a node that `keeps_space` is not collapsed.
+    pub fn value<'d>(
+        &self,
+        node: Node<'d>,
+        keeps_space: &impl Fn(Node<'_>) -> bool,
+    ) -> Option<Cow<'d, str>> {
+        find_below(&self.steps, node, &mut |end| match self.field {
+            Some(_) => self.value_at(end),
+            None => {
+                let text = all_text(end);
+                Some(if is_tidy(&text) || keeps_space(end) { text } else { collapse(text) })
+            }
+        })
     }
 
-    /// Whether it leads anywhere or, given `value`, to that value.
-    pub fn finds(&self, node: Node<'_>, value: Option<&str>) -> bool {
-        let mut fits = |end| match value {
-            None if self.field.is_none() => Some(()),
-            _ => self.value_at(end).filter(|found| value.is_none_or(|it| it == found)).map(drop),
+    /// Whether it leads anywhere.
+    pub fn exists(&self, node: Node<'_>) -> bool {
+        self.passes(node, &Test::Exists)
+    }
+
+    pub(super) fn passes(&self, node: Node<'_>, test: &Test) -> bool {
+        let passes = |end| match test {
+            Test::Exists => self.field.is_none() || self.value_at(end).is_some(),
+            Test::Is(value) => self.value_at(end).is_some_and(|found| found == *value),
+            Test::IsNot(value) => self.value_at(end).is_some_and(|found| found != *value),
         };
-        find_below(&self.steps, node, &mut fits).is_some()
+        find_below(&self.steps, node, &mut |end| passes(end).then_some(())).is_some()
     }
 
     /// The bytes of each node that it leads to, or of the head that holds the field.
@@ -70,10 +85,14 @@ pub(crate) fn field_value<'d>(node: Node<'d>, written: &'d str) -> Cow<'d, str> 
 
 /// What `node` says: all its text without markup and remarks, in the form of [`field_value`].
 pub(crate) fn node_value(node: Node<'_>) -> Cow<'_, str> {
-    if node.descendants().len() == 0 {
-        return field_value(node, node.inner_text());
-    }
+    collapse(all_text(node))
+}
+
+fn all_text(node: Node<'_>) -> Cow<'_, str> {
     let (text, format) = (node.document().text(), node.document().format());
+    if node.descendants().len() == 0 {
+        return format.meaning(node.inner_text());
+    }
     // The bytes that are not plain text, each with the text that stands for them.
     let mut marks: Vec<(Range<usize>, &str)> = Vec::new();
     for inside in node.descendants() {
@@ -93,16 +112,21 @@ pub(crate) fn node_value(node: Node<'_>) -> Cow<'_, str> {
         value += literal;
         at = at.max(range.end);
     }
-    collapse(Cow::Owned(value))
+    Cow::Owned(value)
 }
 
-fn collapse(text: Cow<'_, str>) -> Cow<'_, str> {
+/// Whether all its white space is single spaces between words.
+fn is_tidy(text: &str) -> bool {
     let mut after_space = true;
     let tidy = text.bytes().all(|byte| {
         let repeated = std::mem::replace(&mut after_space, byte == b' ');
         if byte == b' ' { !repeated } else { !byte.is_ascii_whitespace() }
     });
-    if tidy && !after_space {
+    tidy && !after_space
+}
+
+fn collapse(text: Cow<'_, str>) -> Cow<'_, str> {
+    if is_tidy(&text) {
         return text;
     }
     Cow::Owned(text.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
