@@ -256,10 +256,15 @@ impl OpLog {
 
     /// The result of the log on `base`.
     pub fn apply(&self, base: &str) -> Result<String, LogError> {
-        self.base.expect(Fingerprint::of(base))?;
-        check(self.operations(), base)?;
+        self.fits(base)?;
         let result = self.body.result(base).filter(|text| Fingerprint::of(text) == self.result);
         result.ok_or(LogError::OtherResult)
+    }
+
+    /// Whether `base` is its base, and has all that it deletes.
+    pub(super) fn fits(&self, base: &str) -> Result<(), LogError> {
+        self.base.expect(Fingerprint::of(base))?;
+        check(self.operations(), base)
     }
 
     /// The pieces of the result, over the base and the inserted text.

@@ -2,6 +2,8 @@
 
 mod arrange;
 mod base;
+pub mod check;
+mod concurrent;
 mod engine;
 mod error;
 mod fingerprint;
@@ -10,14 +12,20 @@ mod log;
 mod normal;
 mod pieces;
 mod provenance;
+mod record;
+mod revise;
 mod sequence;
 mod sets;
 mod steps;
 mod stored;
+mod sweep;
 
 pub use base::Base;
+pub use concurrent::{Combined, Union, transform};
 pub use error::{Fault, LogError};
 pub use fingerprint::Fingerprint;
 pub use history::{Clock, History, HistoryError, Received, Site, Transaction, TransactionId};
 pub use log::{OpLog, Operation};
+pub use record::{Part, Place, RecordError, Recorder};
+pub use revise::{interpose, undo};
 pub use steps::Step;
