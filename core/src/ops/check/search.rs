@@ -81,7 +81,10 @@ impl<S: Subject> Search<'_, S> {
                 && is_first_telling
                 && !has_one_order
         };
-        (0..SITES).flat_map(|site| (0..=all).map(move |past| (site, past))).filter(is_open).collect()
+        (0..SITES)
+            .flat_map(|site| (0..=all).map(move |past| (site, past)))
+            .filter(is_open)
+            .collect()
     }
 
     fn judge(&self) -> Result<(), Outcomes> {
@@ -90,7 +93,8 @@ impl<S: Subject> Search<'_, S> {
         }
         for [first, second, third] in [[0, 1, 2], [0, 2, 1], [1, 2, 0]] {
             let orders = [[first, second, third], [second, first, third]];
-            if let (Some(one), Some(other)) = (self.replay(&orders[0])?.1, self.replay(&orders[1])?.1)
+            if let (Some(one), Some(other)) =
+                (self.replay(&orders[0])?.1, self.replay(&orders[1])?.1)
                 && !self.subject.same_effect(&one, &other)
             {
                 let line = |(order, effect): (&[usize; 3], S::Effect)| {
@@ -112,9 +116,14 @@ impl<S: Subject> Search<'_, S> {
         if order.len() == self.length {
             let shown = self.subject.show(&replica);
             let (other, expected) = first.get_or_insert_with(|| (order.clone(), shown.clone()));
-            let line = |order: &[usize], shown: &str| format!("the order {} gives {shown}", names(order));
+            let line =
+                |order: &[usize], shown: &str| format!("the order {} gives {shown}", names(order));
             let agrees = shown == *expected;
-            return if agrees { Ok(()) } else { Err(vec![line(other, expected), line(order, &shown)]) };
+            return if agrees {
+                Ok(())
+            } else {
+                Err(vec![line(other, expected), line(order, &shown)])
+            };
         }
         let done: Turns = order.iter().map(|turn| 1 << turn).sum();
         for (turn, event) in self.events.iter().enumerate() {
@@ -147,7 +156,8 @@ impl<S: Subject> Search<'_, S> {
     fn counterexample(&self, outcomes: Outcomes) -> Counterexample {
         let line = |(turn, event): (usize, &Event<S>)| {
             let past: Vec<usize> = members(event.past).collect();
-            let after = if past.is_empty() { String::new() } else { format!(" after {}", names(&past)) };
+            let after =
+                if past.is_empty() { String::new() } else { format!(" after {}", names(&past)) };
             format!("{}: site {}{after} does {:?}", names(&[turn]), event.site, event.operation)
         };
         let operations = self.events.iter().enumerate().map(line).collect();
@@ -166,6 +176,7 @@ fn members(turns: Turns) -> impl Iterator<Item = usize> {
 
 /// `A B C` for the first three turns.
 fn names(turns: &[usize]) -> String {
-    let names: Vec<String> = turns.iter().map(|turn| char::from(b'A' + *turn as u8).into()).collect();
+    let names: Vec<String> =
+        turns.iter().map(|turn| char::from(b'A' + *turn as u8).into()).collect();
     names.join(" ")
 }

@@ -34,7 +34,7 @@ pub(super) fn in_list(runs: &[Run]) -> Vec<Filing> {
     runs.iter().enumerate().map(group).map(|group| Filing { group, ..Filing::default() }).collect()
 }
 
-/// Operations are one group if they are at one place, or touch one part of one node's tags.
+/// Operations are one group if one replaces the other, or they touch one part of one node's tags.
 pub(super) fn in_tree(runs: &[Run], old: &Document<'_>, new: &Document<'_>) -> Vec<Filing> {
     let pieces = arrange(old.text().len() as u32, runs).unwrap_or_default();
     let mut inserted: Vec<_> = pieces::placed(&pieces).filter(|(_, it)| it.is_inserted()).collect();
@@ -43,10 +43,16 @@ pub(super) fn in_tree(runs: &[Run], old: &Document<'_>, new: &Document<'_>) -> V
 
     let mut groups = Sets::new(runs.len());
     let mut first_to_touch = HashMap::default();
+    let mut last_insertion = None;
     let mut filings = Vec::with_capacity(runs.len());
     for (index, run) in runs.iter().enumerate() {
-        if index > 0 && runs[index - 1].at == run.at {
-            groups.unite(index - 1, index);
+        match run.kind {
+            RunKind::Insert => last_insertion = Some(index),
+            RunKind::Delete => {
+                let replacement = last_insertion.filter(|insertion| runs[*insertion].at == run.at);
+                groups.unite(replacement.unwrap_or(index), index);
+            }
+            RunKind::Move { .. } => {}
         }
         let (document, start, here) = match run.kind {
             RunKind::Insert => (new, inserted.next().unwrap_or(0), 0),

@@ -102,15 +102,18 @@ impl Settler<'_> {
         bidders
     }
 
-    /// Drops the changes that add to a node which is gone, in causal order.
+    /// Drops the changes that add to a node which is gone.
     fn drop_orphans(&self, contested: &[bool], active: &mut [bool]) -> Vec<ChangeIndex> {
         let (ledger, weave) = (self.ledger, &self.ledger.weave);
+        let needs_some = |change: &usize| !ledger.changes[*change].needs.is_empty();
+        let mut needy: Vec<_> = (0..active.len())
+            .filter(|it| contested[*it] && active[*it])
+            .filter(needs_some)
+            .collect();
+        self.sort(&mut needy);
         let mut by_item: Option<Vec<Segment>> = None;
         let mut orphans = Vec::new();
-        for (change, filed) in ledger.changes.iter().enumerate() {
-            if !contested[change] || !active[change] || filed.needs.is_empty() {
-                continue;
-            }
+        for change in needy {
             let by_item = by_item.get_or_insert_with(|| {
                 let mut segments = weave.segments.clone();
                 segments.sort_unstable_by_key(|segment| segment.start);
@@ -122,7 +125,7 @@ impl Settler<'_> {
                 !active[weave.author(segment)]
                     || weave.deleters(segment).any(|it| active[it] && !ledger.knows(it, change))
             };
-            if filed.needs.iter().all(is_gone) {
+            if ledger.changes[change].needs.iter().all(is_gone) {
                 active[change] = false;
                 orphans.push(change);
             }
@@ -136,7 +139,7 @@ impl Settler<'_> {
         let (present, trusted) = (ledger.within(self.clock), ledger.within(head));
         let mut waiting: Vec<_> =
             (0..present.len()).filter(|it| present[*it] && !trusted[*it]).collect();
-        waiting.sort_by_key(|change| (ledger.entry_of(*change).depth, ledger.id_of(*change)));
+        self.sort(&mut waiting);
 
         let mut best = self.plainly(self.clock, waiting.clone());
         let mut refused = Vec::new();
@@ -154,6 +157,13 @@ impl Settler<'_> {
             }
         }
         best
+    }
+
+    /// Puts changes into a causal order that is the same for every peer.
+    fn sort(&self, changes: &mut [ChangeIndex]) {
+        changes.sort_by_key(|change| {
+            (self.ledger.entry_of(*change).depth, self.ledger.id_of(*change))
+        });
     }
 
     /// What the format holds against `text`, if it can read it at all.

@@ -73,7 +73,8 @@ impl<'d> Recorder<'d> {
         let document = self.document()?;
         let node = document.nodes().find(|node| is_it(*node)).ok_or(RecordError::NoSuchPart)?;
         let index = |node: Node<'_>| node.parent()?.children().position(|child| child == node);
-        let mut path: Vec<_> = std::iter::once(node).chain(node.ancestors()).map_while(index).collect();
+        let mut path: Vec<_> =
+            std::iter::once(node).chain(node.ancestors()).map_while(index).collect();
         path.reverse();
         Ok(path)
     }
@@ -204,7 +205,9 @@ impl Edit {
     fn apply(&self, text: &mut String) -> Result<(), Fault> {
         let check = |range: &Range<usize>| match text.get(range.clone()) {
             Some(_) => Ok(()),
-            None if range.start <= range.end && range.end <= text.len() => Err(Fault::InsideCharacter),
+            None if range.start <= range.end && range.end <= text.len() => {
+                Err(Fault::InsideCharacter)
+            }
             None => Err(Fault::OutOfRange),
         };
         match self {

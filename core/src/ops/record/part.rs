@@ -72,13 +72,18 @@ impl Part<'_> {
                 let node = node_at(document, path)?;
                 let (fields, start) = (node.fields(), node.range().start);
                 let field = fields.iter().find(|field| field.name(node.head()) == *name);
-                values.extend(field.map(|it| it.value.range()).map(|it| start + it.start..start + it.end));
+                values.extend(
+                    field.map(|it| it.value.range()).map(|it| start + it.start..start + it.end),
+                );
             }
             Self::Name(path) => {
                 let node = node_at(document, path)?;
-                let tags = [(node.head(), node.range().start), (node.tail(), node.inner_range().end)];
-                let found = tags.into_iter().filter_map(|(tag, at)| Some(at + tag.find(node.name())?));
-                values.extend(found.map(|at| at..at + node.name().len()).filter(|it| !it.is_empty()));
+                let tags =
+                    [(node.head(), node.range().start), (node.tail(), node.inner_range().end)];
+                let found =
+                    tags.into_iter().filter_map(|(tag, at)| Some(at + tag.find(node.name())?));
+                values
+                    .extend(found.map(|at| at..at + node.name().len()).filter(|it| !it.is_empty()));
             }
             _ => values.push(self.range(document)?),
         }
@@ -113,7 +118,10 @@ pub(super) fn has_room(node: Node<'_>) -> bool {
     node.head().is_empty() || node.head().len() < node.text().len()
 }
 
-pub(super) fn node_at<'d>(document: &'d Document<'_>, path: &[usize]) -> Result<Node<'d>, RecordError> {
+pub(super) fn node_at<'d>(
+    document: &'d Document<'_>,
+    path: &[usize],
+) -> Result<Node<'d>, RecordError> {
     let node = path.iter().try_fold(document.root(), |node, index| node.children().nth(*index));
     node.ok_or(RecordError::NoSuchPart)
 }
@@ -150,6 +158,8 @@ fn units(node: Node<'_>, unit: Unit) -> impl Iterator<Item = Range<usize>> {
 
 /// The start of `text`, and of each blank line in it.
 fn paragraph_starts(text: &str) -> impl Iterator<Item = usize> {
-    let lines = text.split_inclusive('\n').scan(0, |at, line| Some((std::mem::replace(at, *at + line.len()), line)));
+    let lines = text
+        .split_inclusive('\n')
+        .scan(0, |at, line| Some((std::mem::replace(at, *at + line.len()), line)));
     lines.filter(|(at, line)| *at == 0 || line.trim().is_empty()).map(|(at, _)| at)
 }
