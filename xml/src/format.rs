@@ -82,7 +82,7 @@ impl Xml {
         Job::new(self.limits, like.filter(|like| std::ptr::addr_eq(like.format(), self)))
     }
 
-    fn problems(&self, text: &str, job: &Job<'_>) -> Vec<Problem> {
+    pub(crate) fn problems(&self, text: &str, job: &Job<'_>) -> Vec<Problem> {
         let mut survey = job.survey(text);
         if let Some(tree) = survey.tree {
             let document = Document::from_tree(self, text, tree);

@@ -1,5 +1,6 @@
 //! Runs the binary as users do. One module for each command.
 
+mod check;
 mod cases;
 mod git_driver;
 mod git_install;

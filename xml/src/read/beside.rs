@@ -5,7 +5,7 @@
 //! stays linear when nothing matches.
 
 use memchr::memmem::Finder;
-use pleach_core::{Document, Node};
+use pleach_core::Document;
 
 use super::donor::{Donor, Overlap};
 
@@ -15,9 +15,11 @@ const CONVINCING_PROBES: usize = 4;
 /// Any search looks at least this many probes' length either way.
 const NEAR_PROBES: usize = 16;
 
-/// The ratio of a search's reach to the bytes read since the last convincing overlap: it is at
-/// least a part in this many, and with savings at most this many times.
-const REACH_RATIO: usize = 16;
+/// Edits in place are taken to shift the two texts by at most one byte in this many.
+const DRIFT: usize = 16;
+
+/// How many bytes can be searched for the price of reading one, with some to spare.
+const SEARCH_RATE: usize = 4;
 
 pub(super) struct Beside<'d> {
     like: &'d Document<'d>,
@@ -43,7 +45,7 @@ impl<'d> Beside<'d> {
             parted: 0,
             parted_in_like: 0,
             next_search: 0,
-            savings: text.len() / REACH_RATIO,
+            savings: text.len() / DRIFT,
         }
     }
 
@@ -57,7 +59,7 @@ impl<'d> Beside<'d> {
         if length >= CONVINCING_PROBES * self.probe {
             (self.parted, self.parted_in_like) = (start + length, source + length);
             self.next_search = self.parted;
-            self.savings += length / 2;
+            self.savings = self.savings.saturating_add(length.saturating_mul(SEARCH_RATE / 2));
         }
     }
 
@@ -65,14 +67,19 @@ impl<'d> Beside<'d> {
     fn search(&mut self, start: usize) -> Option<usize> {
         let like = self.like.text().as_bytes();
         let needle = &self.text[start..self.text.len().min(start + self.probe)];
-        let (read, near) = (start - self.parted, NEAR_PROBES * self.probe);
-        let spent = self.savings.min(read.saturating_mul(REACH_RATIO));
+        let read = start - self.parted;
+        let drift = NEAR_PROBES * self.probe + read / DRIFT;
+        let spent = self.savings.min(read.saturating_mul(SEARCH_RATE));
         self.savings -= spent;
-        let reach = near + read / REACH_RATIO + spent;
         let (parted, in_step) = (self.parted_in_like, self.parted_in_like + read);
-        let (low, high) = (in_step.saturating_sub(reach), in_step + reach);
-        // After an edit or a deletion, after a long insertion, and after a move.
-        let windows = [low.max(parted)..high, parted..low.min(parted + near), low..parted];
+        let (low, high) = (in_step.saturating_sub(drift + spent), in_step + drift + spent);
+        let from_the_end = (like.len() + start).saturating_sub(self.text.len());
+        // After an edit, after a move, and after the last long insertion or deletion.
+        let windows = [
+            low.max(parted)..high,
+            low..parted,
+            from_the_end.saturating_sub(drift)..from_the_end + drift,
+        ];
         let finder = Finder::new(needle);
         windows.into_iter().filter(|window| !window.is_empty()).find_map(|window| {
             let haystack = like.get(window.start..like.len().min(window.end + needle.len()))?;
@@ -83,7 +90,7 @@ impl<'d> Beside<'d> {
 
 impl<'d> Donor<'d> for Beside<'d> {
     #[inline]
-    fn element_at(&mut self, offset: usize) -> Option<Node<'d>> {
+    fn overlap_at(&mut self, offset: usize) -> Option<&mut Overlap<'d>> {
         if offset >= self.overlap.start + self.overlap.length {
             if offset < self.next_search {
                 return None;
@@ -93,7 +100,7 @@ impl<'d> Donor<'d> for Beside<'d> {
                 return None;
             }
         }
-        self.overlap.element_at(offset)
+        Some(&mut self.overlap)
     }
 }
 

@@ -6,7 +6,7 @@ use pleach_core::{Kind, Tag};
 
 use super::donor::Donor;
 use super::entities::Use;
-use super::{Reader, Role, Traits, token};
+use super::{Reader, Role, token};
 use crate::cursor::{Cursor, Reference};
 use crate::problem::{Fault, Problem};
 use crate::{chars, escape};
@@ -30,28 +30,17 @@ impl<'t> Reader<'t> {
             match &bytes[self.offset..] {
                 [b'<', b'/', ..] => self.end_tag()?,
                 [b'<', b'!' | b'?', ..] => self.leaf()?,
-                [b'<', ..] if self.copy_element(donor) => {}
-                [b'<', ..] => self.start_tag()?,
+                [b'<', ..] => {
+                    let overlap = donor.overlap_at(self.offset);
+                    if !overlap.is_some_and(|overlap| self.copy_elements(overlap)) {
+                        self.start_tag()?;
+                    }
+                }
                 [] => {}
                 _ => self.offset = self.stop(self.offset, Use::Content)?,
             }
         }
         Ok(())
-    }
-
-    /// Takes the element here from `donor`, if reading it would give the same nodes.
-    #[inline]
-    fn copy_element<'d>(&mut self, donor: &mut impl Donor<'d>) -> bool {
-        let Some(element) = donor.element_at(self.offset) else { return false };
-        // A subtree is never deeper than it has nodes.
-        let may_be_too_deep = self.open.len() + element.descendants().len() >= self.limits.depth;
-        if may_be_too_deep || !Traits::from(element.tag()).holds_under(self.inherited()) {
-            return false;
-        }
-        self.tree.copy(element, self.offset);
-        self.offset += element.range().len();
-        self.copied += element.range().len();
-        true
     }
 
     /// Checks the attribute value at `range`. It stops at a `<`, since a quote is probably missing.

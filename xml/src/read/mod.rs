@@ -12,6 +12,8 @@ mod parallel;
 mod plain;
 mod prolog;
 mod tags;
+#[cfg(test)]
+mod tests;
 mod token;
 mod traits;
 
@@ -51,7 +53,8 @@ pub(crate) struct Stride {
 
 /// All that could be read of a text.
 pub(crate) struct Survey {
-    /// `None` if the reader had to give up.
+    /// It may lack elements that the namespace check does not need. `None` if the reader had to
+    /// give up.
     pub tree: Option<Tree>,
     pub problems: Vec<Problem>,
     /// The prefixes that the DTD declares through attribute defaults.
@@ -161,7 +164,7 @@ impl<'t> Reader<'t> {
             let start = self.offset;
             self.start_tag()?;
             match root.clone() {
-                _ if self.offset == start + 1 => continue,
+                _ if self.text[..self.offset].ends_with('<') => continue,
                 None => root = Some(start..self.offset),
                 Some(first) => self.second_root(start, first)?,
             }

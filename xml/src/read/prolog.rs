@@ -79,8 +79,7 @@ impl Context<'_> {
                     let prefixes = RootPrefixes::declared_by(fields.map(|field| field.name(head)));
                     return settings == Ok(self.settings)
                         && doctype == self.doctype
-                        && prefixes == self.root_prefixes
-                        && like.nodes().all(|node| node.kind() != Kind::Pair);
+                        && prefixes == self.root_prefixes;
                 }
             }
         }

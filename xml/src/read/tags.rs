@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use pleach_core::Kind;
+use pleach_core::{Kind, Tag};
 
 use super::token::{self, TagEnd};
 use super::traits::RootPrefixes;
@@ -92,7 +92,11 @@ impl<'t> Reader<'t> {
         let start = self.offset;
         let mut cursor = Cursor::new(self.text, start + 1);
         let Ok(name) = cursor.name("") else {
-            self.offset += 1;
+            // A run of them, such as a conflict marker, is one problem.
+            let mut after = cursor.clone();
+            while after.eat("<") {}
+            let ends_in_markup = after.peek().is_some_and(|next| !next.is_ascii_whitespace());
+            self.offset = (after.offset - usize::from(ends_in_markup)).max(cursor.offset);
             return self.report(Problem::new(start, Fault::BareLessThan)).map(|()| None);
         };
         self.attributes.clear();
@@ -202,7 +206,11 @@ impl<'t> Reader<'t> {
         let (range, found) = (start..self.offset, name.to_owned());
         let Some(open) = self.open.last_mut() else {
             return match self.role {
-                Role::Chunk => Ok(()),
+                Role::Chunk => {
+                    // A node in its place parts the elements around it, which are no siblings.
+                    self.tree.leaf(Kind::Leaf, Tag::default(), range.clone(), range.end..range.end);
+                    Ok(())
+                }
                 _ => self.report(Problem::over(range, Fault::StrayEnd(found))),
             };
         };

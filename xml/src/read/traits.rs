@@ -57,7 +57,8 @@ impl Traits {
         self.with(Self::NEEDS_SCOPE, !is_vouched_for || may_clash)
     }
 
-    fn with(self, other: Self, applies: bool) -> Self {
+    #[inline]
+    pub(super) fn with(self, other: Self, applies: bool) -> Self {
         if applies { Self(self.0 | other.0) } else { self }
     }
 }
