@@ -4,7 +4,10 @@ use crate::support::Sandbox;
 fn a_sound_file_passes_in_silence_however_it_is_saved() {
     let sandbox = Sandbox::new();
     let wide: Vec<u8> = "\u{FEFF}<r>é</r>\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    sandbox.write("a é.XML", "\u{FEFF}<r/>").write("wide.xml", wide).write("notes.md", "A\n=======\n");
+    sandbox
+        .write("a é.XML", "\u{FEFF}<r/>")
+        .write("wide.xml", wide)
+        .write("notes.md", "A\n=======\n");
     sandbox.write("old.xml", b"<?xml version='1.0' encoding='ISO-8859-1'?><r>\xE9</r>");
     let run = sandbox.pleach(&["check", "a é.XML", "wide.xml", "notes.md", "old.xml"]).exits(0);
     assert_eq!(run.stdout + &run.stderr, "");
