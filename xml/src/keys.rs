@@ -1,20 +1,7 @@
 //! Which attribute and element names look like identifiers.
 
-/// Names that identify by themselves, the surest first.
-const WHOLE: [&[&str]; 6] = [
-    &["id"],
-    &["key", "uuid", "guid", "uid", "identifier"],
-    &["name", "ident"],
-    &["include", "update", "remove"],
-    &["idref", "ref", "refid", "href", "about", "resource", "sku", "slug", "code"],
-    &["path", "file", "filename", "src", "source", "uri", "url", "lang", "locale"],
-];
-
-/// Last words that make a compound name an identifier, such as `artifactId` or `bean-name`.
-const LAST_WORDS: [&str; 4] = ["id", "key", "name", "ref"];
-
-/// Compound names rank after this many groups of whole ones.
-const BEFORE_COMPOUNDS: usize = 4;
+/// The length of the longest name that identifies by itself.
+const LONGEST: usize = 10;
 
 /// How likely a field or child called `name` is a key, whatever its prefix and case: 0 is surest.
 pub(crate) fn rank(name: &str) -> Option<u8> {
@@ -25,16 +12,26 @@ pub(crate) fn rank(name: &str) -> Option<u8> {
         Some(colon) => &name[colon + 1..],
         None => name,
     };
-    let is_local = |word: &&str| local.eq_ignore_ascii_case(word.as_bytes());
-    let rank = match WHOLE.iter().position(|group| group.iter().any(is_local)) {
-        Some(group) if group < BEFORE_COMPOUNDS => group,
-        Some(group) => group + LAST_WORDS.len(),
-        None => BEFORE_COMPOUNDS + LAST_WORDS.iter().position(|word| ends_in(local, word))?,
-    };
-    Some(rank as u8 + 1)
+    let mut buffer = [0; LONGEST];
+    let lower_case = buffer.get_mut(..local.len()).unwrap_or_default();
+    lower_case.iter_mut().zip(local).for_each(|(lower, byte)| *lower = byte.to_ascii_lowercase());
+    Some(match &*lower_case {
+        b"id" => 1,
+        b"key" | b"uuid" | b"guid" | b"uid" | b"identifier" => 2,
+        b"name" | b"ident" => 3,
+        b"include" | b"update" | b"remove" => 4,
+        b"idref" | b"ref" | b"refid" | b"href" | b"about" | b"resource" | b"sku" | b"slug" => 9,
+        b"path" | b"file" | b"src" | b"source" | b"uri" | b"url" | b"lang" | b"locale" => 10,
+        _ if ends_in(local, "id") => 5,
+        _ if ends_in(local, "key") => 6,
+        _ if ends_in(local, "name") => 7,
+        _ if ends_in(local, "ref") => 8,
+        _ => return None,
+    })
 }
 
 /// Whether `word` is the last word of `name`: `userId`, `userID` and `user_id`, but not `valid`.
+#[inline]
 fn ends_in(name: &[u8], word: &str) -> bool {
     let (front, back) = name.split_at(name.len().saturating_sub(word.len()));
     back.eq_ignore_ascii_case(word.as_bytes())

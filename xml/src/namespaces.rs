@@ -1,7 +1,7 @@
 //! Checks prefixes and the names that they expand to.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use pleach_core::{Document, Field, Node};
@@ -12,6 +12,9 @@ use crate::{chars, escape};
 
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
+
+/// Past this many problems, each cause is listed only once more, to bound the memory.
+const MOST_PROBLEMS: usize = 100_000;
 
 struct Binding<'d> {
     /// `None` where the DTD supplies it.
@@ -24,6 +27,7 @@ struct Binding<'d> {
 struct Scope<'d> {
     bindings: HashMap<&'d str, Vec<Binding<'d>>>,
     problems: Vec<Problem>,
+    late_causes: HashSet<String>,
 }
 
 /// What `document` does against Namespaces in XML, given the prefixes that its DTD declares.
@@ -31,7 +35,7 @@ pub(crate) fn problems(document: &Document<'_>, default_prefixes: &[String]) -> 
     let everywhere = |namespace| vec![Binding { namespace, end: usize::MAX }];
     let defaults = default_prefixes.iter().map(|prefix| (prefix.as_str(), everywhere(None)));
     let bindings = defaults.chain([("xml", everywhere(Some(XML_NAMESPACE.into())))]).collect();
-    let mut scope = Scope { bindings, problems: Vec::new() };
+    let mut scope = Scope { bindings, problems: Vec::new(), late_causes: HashSet::new() };
     elements_to_check(document).for_each(|element| scope.check(element));
     scope.problems
 }
@@ -74,7 +78,7 @@ impl<'d> Scope<'d> {
             {
                 let fault =
                     Fault::RepeatedExpandedName(first.min(name).into(), first.max(name).into());
-                self.problems.push(Problem::over(place, fault).against(rival));
+                self.report(Problem::over(place, fault).against(rival));
             }
         }
     }
@@ -85,13 +89,13 @@ impl<'d> Scope<'d> {
         let namespace = escape::meaning(field.value(element.head()));
         if !is_simple_name(prefix) {
             let fault = Fault::BadQualifiedName(name.to_owned());
-            self.problems.push(Problem::over(span(element, field), fault));
+            self.report(Problem::over(span(element, field), fault));
         } else if prefix == "xmlns"
             || matches!(&*namespace, "" | XMLNS_NAMESPACE)
             || (prefix == "xml") != (namespace == XML_NAMESPACE)
         {
             let fault = Fault::BadNamespace(name.to_owned());
-            self.problems.push(Problem::over(span(element, field), fault));
+            self.report(Problem::over(span(element, field), fault));
         }
         let binding = Binding { namespace: Some(namespace), end: element.range().end };
         self.in_scope(prefix, element.range().start).push(binding);
@@ -107,8 +111,14 @@ impl<'d> Scope<'d> {
         } else {
             Fault::UndeclaredPrefix(prefix.to_owned())
         };
-        self.problems.push(Problem::over(place, fault));
+        self.report(Problem::over(place, fault));
         None
+    }
+
+    fn report(&mut self, problem: Problem) {
+        if self.problems.len() < MOST_PROBLEMS || self.late_causes.insert(problem.to_string()) {
+            self.problems.push(problem);
+        }
     }
 
     fn in_scope(&mut self, prefix: &'d str, offset: usize) -> &mut Vec<Binding<'d>> {

@@ -81,6 +81,8 @@ pub enum Fault {
     TooManyAttributes(usize),
     #[error("parameter entities declare each other to many times the document's size")]
     TooManyDeclarations,
+    #[error("there are too many problems to list any more")]
+    TooManyProblems,
 
     #[error("expected {expected}, found {}", describe(*found))]
     #[non_exhaustive]

@@ -17,6 +17,9 @@ pub(super) enum Use {
     Value,
 }
 
+/// The entities that a text refers to.
+pub(super) type References<'t> = Vec<(&'t str, Use)>;
+
 /// What is wrong with a reference. Entities that refer to a faulty one share its verdict.
 type Verdict = Option<Arc<Fault>>;
 
@@ -108,7 +111,7 @@ impl<'c> Court<'c> {
         name: &'c str,
         place: Use,
         others: &Entities,
-    ) -> Result<Option<Vec<(&'c str, Use)>>, Arc<Fault>> {
+    ) -> Result<Option<References<'c>>, Arc<Fault>> {
         let written = || format!("&{name};");
         let progress = &mut self.progress[place as usize];
         let outcome = match (progress.get(name), self.declared.get(name)) {
@@ -135,7 +138,7 @@ pub(super) fn references(
     text: &str,
     place: Use,
     limits: Limits,
-) -> Result<Vec<(&str, Use)>, Problem> {
+) -> Result<References<'_>, Problem> {
     if !text.contains(['<', '&', ']']) {
         return Ok(Vec::new());
     }

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use pleach_core::{Document, Tree, TreeBuilder};
 
 use self::beside::Beside;
-use self::entities::{Entities, Use};
+use self::entities::{Entities, References};
 use self::prolog::Settings;
 use self::tags::{Attribute, Open};
 use self::traits::RootPrefixes;
@@ -30,6 +30,9 @@ pub(crate) use self::traits::Traits;
 use crate::breaches::DeclaredEntities;
 use crate::format::Limits;
 use crate::problem::{Fault, Problem};
+
+/// A text can have a problem for every byte, so the list ends here: at over 100,000 usual ones.
+const MOST_PROBLEM_BYTES: usize = 20 << 20;
 
 /// How to read one text.
 #[derive(Clone, Copy)]
@@ -125,8 +128,10 @@ struct Reader<'t> {
     attributes: Vec<Attribute<'t>>,
     /// `None` where the first problem ends the reading.
     problems: Option<Vec<Problem>>,
-    /// The entities that an entity's text refers to.
-    references: Vec<(&'t str, Use)>,
+    /// The memory that those take.
+    problem_bytes: usize,
+    /// Those of an entity's text.
+    references: References<'t>,
     /// The bytes taken from donors.
     copied: usize,
 }
@@ -151,6 +156,7 @@ impl<'t> Reader<'t> {
             outer: Traits::NONE,
             attributes: Vec::new(),
             problems: None,
+            problem_bytes: 0,
             references: Vec::new(),
             copied: 0,
         })
@@ -206,9 +212,12 @@ impl<'t> Reader<'t> {
     /// Notes `problem` if the reader goes on after problems, and fails with it if not.
     #[cold]
     fn report(&mut self, problem: Problem) -> Result<(), Problem> {
-        match &mut self.problems {
-            Some(problems) => problems.push(problem),
-            None => return Err(problem),
+        let Some(problems) = &mut self.problems else { return Err(problem) };
+        self.problem_bytes += size_of::<Problem>() + problem.to_string().len();
+        let offset = problem.offset;
+        problems.push(problem);
+        if self.problem_bytes > MOST_PROBLEM_BYTES {
+            return Err(Problem::new(offset, Fault::TooManyProblems));
         }
         Ok(())
     }

@@ -54,3 +54,13 @@ fn a_repeat_is_found_among_many_attributes() {
     let repeated = fault(&Xml::new(), &format!("<a{attributes} p7:a=''/>"));
     assert_eq!(repeated, Some(Fault::RepeatedAttribute("p7:a".into())));
 }
+
+#[test]
+fn the_list_of_problems_is_bounded() {
+    let problems = Xml::new().check(&format!("<a>{}</a>", "&".repeat(1_000_000)));
+    assert!((100_000..200_000).contains(&problems.len()));
+    assert_eq!(problems.last().unwrap().fault, Fault::TooManyProblems);
+    let problems = Xml::new().check(&format!("<a>{}<q:b/></a>", "<p:b/>".repeat(110_000)));
+    assert!(problems.len() < 110_000);
+    assert_eq!(problems.last().unwrap().fault, Fault::UndeclaredPrefix("q".into()));
+}
