@@ -8,7 +8,7 @@ use pleach_core::{Document, Key, Kind, Node, Occurs, Order, Policy, Rule, Rules,
 
 use crate::error::did_you_mean;
 use crate::level::{Entry, Reference, Setting};
-use crate::pattern::{Name, ValuePath, split_name};
+use crate::pattern::{Name, ValuePath, is_content, split_name};
 use crate::schema::Schema;
 use crate::source::Place;
 
@@ -142,11 +142,6 @@ impl Report {
         });
         self.explanations[index].count += 1;
     }
-}
-
-/// Whether a node is an element or a block of text, and no comment or declaration.
-pub(crate) fn is_content(node: Node<'_>) -> bool {
-    node.kind() != Kind::Root && !node.name().starts_with(['?', '!', '#'])
 }
 
 fn holds(above: Node<'_>, node: Node<'_>) -> bool {

@@ -9,4 +9,5 @@ mod manual;
 mod merge;
 mod merge_file;
 mod repository;
+mod schema;
 mod support;

@@ -9,8 +9,7 @@ use foldhash::{HashMap, HashSet};
 use pleach_core::{Document, Kind, Node};
 
 use super::{Draft, Table, is_plain_attribute};
-use crate::explain::is_content;
-use crate::pattern::{field_value, node_value, split_name};
+use crate::pattern::{field_value, is_content, node_value, split_name};
 use crate::schema::{Schema, Syntax};
 
 /// A longer value is prose, and no key.

@@ -20,9 +20,11 @@ impl Draft {
         if !roots.is_empty() {
             draft.header.set("root", roots.join(" | "));
         }
-        for (name, element) in &grammar.elements {
-            let parents = parents.get(name.as_str()).map_or(&[][..], Vec::as_slice);
-            draft.add_element(name, element, parents);
+        // A child need not be declared itself.
+        let undeclared = Element::default();
+        for name in roots.iter().chain(parents.keys()) {
+            let element = grammar.elements.get(*name).unwrap_or(&undeclared);
+            draft.add_element(name, element, parents.get(name).map_or(&[], Vec::as_slice));
         }
         draft.add_attributes(grammar);
         for identity in &grammar.identities {

@@ -85,7 +85,7 @@ impl Path {
     /// Whether its steps lead to `node`. Its field, if any, is not looked at.
     pub fn leads_to(&self, node: Node<'_>) -> bool {
         let Some((last, earlier)) = self.runs.split_last() else {
-            return !self.anchored || node.kind() == Kind::Root;
+            return if self.anchored { node.kind() == Kind::Root } else { is_content(node) };
         };
         let above_run = |run: &[Step], first: bool, node| {
             let mut steps = run.iter().rev();
@@ -119,7 +119,7 @@ impl Name {
         let named = match (&self.local, node.kind()) {
             (_, Kind::Root | Kind::Remark) => false,
             (Some(wanted), _) => wanted == local,
-            (None, kind) => matches!(kind, Kind::Branch | Kind::Group),
+            (None, _) => is_content(node),
         };
         named && self.prefix.as_ref().is_none_or(|wanted| wanted.covers(prefix, node))
     }
@@ -159,6 +159,11 @@ fn namespace<'d>(prefix: Option<&str>, node: Node<'d>) -> Option<&'d str> {
         let fields = node.fields();
         fields.iter().find(|it| split_name(it.name(head)) == wanted).map(|it| it.value(head))
     })
+}
+
+/// Whether a node is an element or a block of text, and no comment or declaration.
+pub(crate) fn is_content(node: Node<'_>) -> bool {
+    node.kind() != Kind::Root && !node.name().starts_with(['?', '!', '#'])
 }
 
 /// A name's prefix and local part.

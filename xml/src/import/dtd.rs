@@ -10,7 +10,7 @@ use crate::dtd::{self, AttributeDefault, Declaration, EntityValue};
 /// Entities in entities, and groups in groups. An entity that names itself ends here too.
 const MOST_NESTED: usize = 64;
 /// The bytes that all references together may stand for.
-const BUDGET: usize = 32 << 20;
+const BUDGET: usize = 16 << 20;
 
 #[derive(Clone)]
 enum Entity {

@@ -1,0 +1,5 @@
+<resources>
+    <string name="app_name">Ferries</string>
+    <string name="hold" product="default">Hold your phone to the gate.</string>
+    <string name="hold" product="tablet">Hold your tablet to the gate.</string>
+</resources>

@@ -1,0 +1,6 @@
+<book>
+  <chapter id="tides">
+    <title>Tides</title>
+    <para>The sea rises twice a day.</para>
+  </chapter>
+</book>

@@ -1,0 +1,7 @@
+<book>
+  <chapter id="tides">
+    <title>Tides</title>
+    <para>The sea rises twice a day.</para>
+    <para>Spring tides rise highest.</para>
+  </chapter>
+</book>
