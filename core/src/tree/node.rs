@@ -129,6 +129,46 @@ impl<'d> Node<'d> {
     }
 
     #[inline]
+    pub(crate) fn id(self) -> NodeId {
+        self.id
+    }
+
+    /// Its own id and those of all nodes inside it.
+    #[inline]
+    pub(crate) fn ids(self) -> Range<NodeId> {
+        self.id..NodeId(self.subtree_end())
+    }
+
+    /// The last child that starts before `offset`.
+    pub(crate) fn child_before(self, offset: u32) -> Option<Self> {
+        let below = &self.subtree_records()[1..];
+        let count = below.partition_point(|record| record.whole.start < offset);
+        let mut node = self.at(self.id.0 + count as u32);
+        while node.id > self.id && node.id.0 - node.record().to_parent != self.id.0 {
+            node = node.parent()?;
+        }
+        (count > 0).then_some(node)
+    }
+
+    /// The nodes inside it that lie within `span`, and within no other such node.
+    pub(crate) fn outermost_in(self, span: Span) -> impl Iterator<Item = Self> {
+        let below = &self.subtree_records()[1..];
+        let skipped = below.partition_point(|record| record.whole.start < span.start);
+        let mut next = self.id.0 + 1 + skipped as u32;
+        std::iter::from_fn(move || {
+            while next < self.subtree_end() && self.at(next).whole().start < span.end {
+                let node = self.at(next);
+                if node.whole().end <= span.end {
+                    next = node.subtree_end();
+                    return Some(node);
+                }
+                next += 1;
+            }
+            None
+        })
+    }
+
+    #[inline]
     pub(crate) fn whole(self) -> Span {
         self.record().whole
     }

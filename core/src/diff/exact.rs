@@ -1,0 +1,219 @@
+//! Pairs the items that have the same bytes, the same key or the same content.
+
+use foldhash::{HashMap, HashMapExt};
+
+use super::matching::{Hunk, Matching, Row};
+use super::restructure::Opening;
+use super::sequence::{self, Pair};
+use super::window;
+use crate::content::digest::Digest;
+use crate::content::keys::Keys;
+use crate::content::{Cut, Item, Part};
+use crate::tree::{Document, Kind, Node};
+use crate::work;
+
+/// Lists longer than this are first walked side by side, comparing bytes.
+const LONG_LIST: usize = 256;
+/// How far that walk looks ahead for the place where the lists rejoin.
+const LOOK_AHEAD: usize = 8;
+/// So many equal items in a row show that they have.
+const REJOINED: usize = 3;
+/// A node of this size is told by its bytes, since reading its content would cost more.
+const LARGE_NODE: u32 = 2048;
+
+pub(super) fn pair(matching: &mut Matching<'_>, keys: &Keys<'_>, openings: &[Opening]) {
+    if matching.old.items.len().min(matching.new.items.len()) > LONG_LIST {
+        pair_stretches(matching);
+    }
+    let kept_tags: HashMap<_, _> = openings.iter().flat_map(Opening::kept_tags).collect();
+    let old = identities(&matching.old, matching.cut, keys, |tag| (0, tag));
+    let new = identities(&matching.new, matching.cut, keys, |tag| {
+        kept_tags.get(&tag).map_or((1, tag), |&old| (0, old))
+    });
+    // In prose the words decide the order; elsewhere the nodes that are unmistakable.
+    let is_prose = matching.old.has_text() || matching.new.has_text();
+    if !is_prose {
+        pair_unique(matching, &old, &new);
+    }
+    pair_within_hunks(matching, &old, &new);
+    if is_prose {
+        pair_unique(matching, &old, &new);
+    }
+    slide_down(matching, &old, &new);
+    pair_large_lookalikes(matching);
+    pair_reordered_repeats(matching, &old, &new);
+}
+
+/// What tells an item from its siblings: its key if it has one, else its content.
+pub(super) fn identity(document: &Document<'_>, item: Item, cut: Cut, keys: &Keys<'_>) -> Digest {
+    let node = item.node().map(|id| document.node(id));
+    node.and_then(|node| keys.of(node)).unwrap_or_else(|| keyless_identity(document, item, cut))
+}
+
+fn keyless_identity(document: &Document<'_>, item: Item, cut: Cut) -> Digest {
+    match item.node() {
+        Some(_) if item.span.len() >= LARGE_NODE => Digest::of_bytes(item.span.of(document.text())),
+        _ => Digest::of_item(document, item, cut),
+    }
+}
+
+/// The identities of the free items. `owner` says whose tag a tag is: the base's or the side's.
+fn identities(
+    row: &Row<'_>,
+    cut: Cut,
+    keys: &Keys<'_>,
+    owner: impl Fn(Part) -> (u8, Part) + Sync,
+) -> Vec<Digest> {
+    let document = row.parent.document();
+    let free: Vec<usize> = row.free(row.all()).collect();
+    let bytes = free.iter().map(|&index| row.items[index].span.len() as usize).sum();
+    let found = work::map(&free, bytes, |&index| match row.items[index] {
+        item if item.is_tag() => (Digest::of_bytes(&format!("\0{:?}", owner(item.part))), false),
+        item => match row.node(index).and_then(|node| keys.of(node)) {
+            Some(key) => (key, true),
+            None => (keyless_identity(document, item, cut), false),
+        },
+    });
+    let mut repeats = HashMap::with_capacity(found.iter().filter(|found| found.1).count());
+    for (key, _) in found.iter().filter(|found| found.1) {
+        repeats.entry(*key).and_modify(|repeated| *repeated = true).or_insert(false);
+    }
+    let any_repeats = repeats.values().any(|&repeated| repeated);
+    let mut identities = vec![Digest::default(); row.items.len()];
+    for (&index, (identity, is_key)) in free.iter().zip(found) {
+        let is_repeated = any_repeats && is_key && repeats[&identity];
+        identities[index] =
+            if is_repeated { keyless_identity(document, row.items[index], cut) } else { identity };
+    }
+    identities
+}
+
+/// Pairs long stretches of equal bytes, leaving their ends to the finer passes.
+fn pair_stretches(matching: &mut Matching<'_>) {
+    let lengths = (matching.old.items.len(), matching.new.items.len());
+    let equal_from = |matching: &Matching<'_>, at: Pair, most: usize| {
+        let pairs = (at.0..lengths.0).zip(at.1..lengths.1).take(most);
+        pairs.take_while(|&(old, new)| matching.are_copies(old, new)).count()
+    };
+    let mut at = (0, 0);
+    loop {
+        let length = equal_from(matching, at, usize::MAX);
+        for step in REJOINED..length.saturating_sub(REJOINED) {
+            matching.link_copies(at.0 + step, at.1 + step);
+        }
+        at = (at.0 + length, at.1 + length);
+        let skips = (1..=2 * LOOK_AHEAD).flat_map(|sum| {
+            // The most even skips first: an edit in place is likeliest.
+            (0..=sum / 2).rev().flat_map(move |less| [(less, sum - less), (sum - less, less)])
+        });
+        let mut places = skips.map(|skip| (at.0 + skip.0, at.1 + skip.1));
+        match places.find(|&place| equal_from(matching, place, REJOINED) == REJOINED) {
+            Some(place) => at = place,
+            None => return,
+        }
+    }
+}
+
+fn pick(identities: &[Digest], indices: &[usize]) -> Vec<Digest> {
+    indices.iter().map(|&index| identities[index]).collect()
+}
+
+/// Pairs the free nodes and tags whose identity stands once in each version, wherever they are.
+fn pair_unique(matching: &mut Matching<'_>, old: &[Digest], new: &[Digest]) {
+    let marked = |row: &Row<'_>| -> Vec<usize> {
+        row.free(row.all()).filter(|&index| row.items[index].part != Part::Text).collect()
+    };
+    let (olds, news) = (marked(&matching.old), marked(&matching.new));
+    for (in_old, in_new) in sequence::unique_pairs(&pick(old, &olds), &pick(new, &news)) {
+        let (in_old, in_new) = (olds[in_old], news[in_new]);
+        if matching.old.node(in_old).is_none_or(is_telling) {
+            matching.link(in_old, in_new);
+        }
+    }
+}
+
+/// Whether a node says enough to be known again elsewhere in its list.
+fn is_telling(node: Node<'_>) -> bool {
+    let stands_in_prose = || node.parent().is_some_and(crate::content::has_text);
+    !node.inner().is_empty() || !node.fields().is_empty() || !stands_in_prose()
+}
+
+fn pair_within_hunks(matching: &mut Matching<'_>, old: &[Digest], new: &[Digest]) {
+    for hunk in matching.hunks() {
+        let olds: Vec<usize> = matching.old.free(hunk.old).collect();
+        let news: Vec<usize> = matching.new.free(hunk.new).collect();
+        if !olds.is_empty() && !news.is_empty() {
+            for pair in sequence::common(&pick(old, &olds), &pick(new, &news)) {
+                matching.link(olds[pair.0], news[pair.1]);
+            }
+        }
+    }
+}
+
+/// Moves each lone insertion or deletion as far down as equal items allow, so that sides which
+/// made the same one agree on its place.
+fn slide_down(matching: &mut Matching<'_>, old: &[Digest], new: &[Digest]) {
+    let mut settled = 0;
+    for Hunk { old: mut olds, new: mut news } in matching.hunks() {
+        while olds.start >= settled
+            && olds.end < old.len()
+            && matching.old.partner(olds.end) == Some(news.end)
+            && olds.is_empty() != news.is_empty()
+        {
+            let (row, identities, range) = match olds.is_empty() {
+                true => (&matching.new, new, &news),
+                false => (&matching.old, old, &olds),
+            };
+            if !row.is_free(range.start) || identities[range.start] != identities[range.end] {
+                break;
+            }
+            matching.unlink(olds.end, news.end);
+            matching.link(olds.start, news.start);
+            (olds, news) = (olds.start + 1..olds.end + 1, news.start + 1..news.end + 1);
+        }
+        settled = olds.end + 1;
+    }
+}
+
+/// Pairs large nodes in place where most of their bytes are equal, without reading them.
+fn pair_large_lookalikes(matching: &mut Matching<'_>) {
+    for hunk in matching.hunks().into_iter().filter(|hunk| hunk.old.len() == hunk.new.len()) {
+        let pairs: Vec<Pair> = hunk.old.zip(hunk.new).collect();
+        let bytes = pairs.iter().map(|pair| matching.old.text(pair.0).len()).sum();
+        let alike = work::map(&pairs, bytes, |&(old, new)| {
+            matching.old.is_free(old)
+                && matching.new.is_free(new)
+                && matching.nodes(old, new).is_some_and(|(old, new)| look_alike(old, new))
+        });
+        for (&(old, new), _) in pairs.iter().zip(alike).filter(|(_, alike)| *alike) {
+            matching.link(old, new);
+        }
+    }
+}
+
+fn look_alike(old: Node<'_>, new: Node<'_>) -> bool {
+    if old.whole().len() < LARGE_NODE || old.head() != new.head() || old.name() != new.name() {
+        return false;
+    }
+    let most = |shared: usize| shared * 4 >= old.text().len().max(new.text().len()) * 3;
+    let children = old.children().zip(new.children());
+    most(children.map(|(old, new)| window::common_ends(old.text(), new.text())).sum())
+}
+
+/// Pairs, in order, equal nodes that repeat and were reordered.
+fn pair_reordered_repeats(matching: &mut Matching<'_>, old: &[Digest], new: &[Digest]) {
+    if !matching.has_free_nodes() {
+        return;
+    }
+    let mut waiting = HashMap::<Digest, [Vec<usize>; 2]>::new();
+    for (version, row, identities) in [(0, &matching.old, old), (1, &matching.new, new)] {
+        for (index, node) in row.free_nodes(row.all()) {
+            if node.kind() != Kind::Remark && is_telling(node) {
+                waiting.entry(identities[index]).or_default()[version].push(index);
+            }
+        }
+    }
+    for [olds, news] in waiting.into_values().filter(|[olds, news]| olds.len() == news.len()) {
+        olds.into_iter().zip(news).for_each(|(old, new)| matching.link(old, new));
+    }
+}

@@ -1,0 +1,125 @@
+//! How alike nodes are, by the words that they share.
+
+use foldhash::{HashMap, HashMapExt};
+
+use crate::content::digest::Digest;
+use crate::tree::Node;
+use crate::work;
+
+/// A word that more candidates share than this suggests no pair.
+const COMMON: usize = 48;
+/// How many partners are kept for each new node.
+const SHORTLIST: usize = 4;
+/// About how many bytes of a node are read as words; larger nodes are sampled.
+const SAMPLED_BYTES: usize = 1 << 16;
+
+/// A share from 0 to 1.
+pub(super) type Score = f32;
+
+/// The distinct words of a node, its own name aside, as sorted hashes.
+pub(super) struct Words(Vec<u32>);
+
+impl Words {
+    pub fn of(node: Node<'_>) -> Self {
+        Self::sampled(node, 0)
+    }
+
+    /// Only the words whose hash has none of the bits of `mask`.
+    fn sampled(node: Node<'_>, mask: u32) -> Self {
+        let fields = node.head().get(node.fields().start as usize..).unwrap_or_default();
+        let mut hashes = Vec::new();
+        let mut note = |word: &str| {
+            let hash = Digest::of_bytes(word).0 as u32;
+            if hash & mask == 0 {
+                hashes.push(hash);
+            }
+        };
+        for text in [fields, node.inner_text()] {
+            let words = text.split(|sign: char| sign.is_ascii() && !sign.is_ascii_alphanumeric());
+            for word in words.filter(|word| !word.is_empty()) {
+                // Scripts without spaces take three bytes a letter: compare those letter by letter.
+                if word.bytes().any(|byte| byte >= 0xe0) {
+                    word.split_inclusive(|sign: char| sign.len_utf8() >= 3).for_each(&mut note);
+                } else {
+                    note(word);
+                }
+            }
+        }
+        hashes.sort_unstable();
+        hashes.dedup();
+        Self(hashes)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Dice's coefficient.
+    pub fn likeness(&self, other: &Self) -> Score {
+        let shared = self.0.iter().filter(|word| other.0.binary_search(word).is_ok()).count();
+        2.0 * shared as Score / (self.len() + other.len()).max(1) as Score
+    }
+}
+
+/// A pair of nodes that share words.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate {
+    pub old: usize,
+    pub new: usize,
+    pub score: Score,
+    /// The weight of what they share; a word that no other node has counts 1.
+    pub shared: Score,
+}
+
+/// The likeliest partners among `olds` of each of `news`. A word counts the less, the more nodes
+/// have it, so that records are not alike by their boilerplate. `others` only add to that count.
+pub(super) fn candidates(olds: &[Node<'_>], news: &[Node<'_>], others: &[Node<'_>]) -> Vec<Candidate> {
+    let bytes: usize = olds.iter().chain(news).map(|node| node.text().len()).sum();
+    let typical = bytes / (olds.len() + news.len()).max(1);
+    let mask = (typical / SAMPLED_BYTES).next_power_of_two().min(64) as u32 - 1;
+    let read = |nodes: &[Node<'_>]| work::map(nodes, bytes, |&node| Words::sampled(node, mask));
+    let (olds, news, others) = (read(olds), read(news), read(others));
+
+    #[derive(Default)]
+    struct Use {
+        olds: smallvec::SmallVec<[u32; 2]>,
+        in_news: u32,
+        in_others: u32,
+    }
+    let mut uses = HashMap::<u32, Use>::new();
+    for (words, index) in olds.iter().zip(0..) {
+        words.0.iter().for_each(|&word| uses.entry(word).or_default().olds.push(index));
+    }
+    news.iter().flat_map(|words| &words.0).for_each(|&it| uses.entry(it).or_default().in_news += 1);
+    for word in others.iter().flat_map(|words| &words.0) {
+        uses.entry(*word).and_modify(|known| known.in_others += 1);
+    }
+    let weight = |used: &Use| 1.0 / ((used.olds.len() as u32).max(used.in_news) + used.in_others) as Score;
+    let total = |words: &Words| words.0.iter().map(|word| weight(&uses[word])).sum::<Score>();
+    let old_totals: Vec<Score> = olds.iter().map(total).collect();
+
+    let indices: Vec<usize> = (0..news.len()).collect();
+    let shortlists = work::map(&indices, bytes, |&new| {
+        let mut shared = HashMap::<u32, Score>::new();
+        for used in news[new].0.iter().map(|word| &uses[word]) {
+            if used.olds.len() <= COMMON {
+                used.olds.iter().for_each(|&old| *shared.entry(old).or_default() += weight(used));
+            }
+        }
+        let new_total = total(&news[new]);
+        let mut shortlist: Vec<Candidate> = shared
+            .into_iter()
+            .map(|(old, shared)| {
+                let score = 2.0 * shared / (old_totals[old as usize] + new_total);
+                Candidate { old: old as usize, new, score, shared }
+            })
+            .collect();
+        shortlist.sort_by(|left, right| {
+            let nearness = |it: &Candidate| (it.old.abs_diff(new), it.old);
+            right.score.total_cmp(&left.score).then(nearness(left).cmp(&nearness(right)))
+        });
+        shortlist.truncate(SHORTLIST);
+        shortlist
+    });
+    shortlists.concat()
+}

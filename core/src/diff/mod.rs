@@ -1,0 +1,162 @@
+//! Turns a base and a side into a log.
+//!
+//! Each changed node's content is one list. Its unchanged ends are skipped by comparing bytes,
+//! and what is left is paired in passes, from the surest evidence to the weakest. Nodes that
+//! changed parents are found last, among all that was deleted and inserted.
+
+mod exact;
+mod likeness;
+mod matching;
+mod moves;
+mod recorded;
+mod restructure;
+mod runs;
+pub(crate) mod sequence;
+mod similar;
+mod window;
+
+use crate::content::digest::Digest;
+use crate::content::keys::{self, Keys};
+use crate::content::{self, Cut};
+use crate::log::{Impact, Kept, Log, Moves, NodeLog};
+use crate::rules::Rules;
+use crate::tree::{Document, Node};
+use crate::work;
+use matching::Matching;
+use recorded::Provenance;
+use restructure::Opening;
+pub(crate) use window::Window;
+
+/// How many layers of wrappers are opened in one list.
+const RESTRUCTURE_ROUNDS: usize = 3;
+
+/// Finds the operations that turn `base` into `side`.
+pub fn diff<'t>(base: &Document<'t>, side: &Document<'t>, rules: &dyn Rules) -> Log<'t> {
+    Differ { rules, provenance: None }.log(base, side)
+}
+
+impl<'t> Log<'t> {
+    /// The log of edits that are known: `kept` says which bytes of `side` are which bytes of
+    /// `base`, and nothing else is taken to be the same node or word.
+    pub fn recorded(
+        base: &Document<'t>,
+        side: &Document<'t>,
+        kept: &[Kept],
+        rules: &dyn Rules,
+    ) -> Self {
+        Differ { rules, provenance: Some(&Provenance::new(kept)) }.log(base, side)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Differ<'r> {
+    rules: &'r dyn Rules,
+    provenance: Option<&'r Provenance>,
+}
+
+impl<'r> Differ<'r> {
+    pub fn new(rules: &'r dyn Rules) -> Self {
+        Self { rules, provenance: None }
+    }
+
+    fn log<'t>(self, base: &Document<'t>, side: &Document<'t>) -> Log<'t> {
+        let (base, side) = (base.paired(self.rules), side.paired(self.rules));
+        let mut root = self.nested(base.root(), side.root());
+        let moves = root.as_mut().map(|root| moves::find(self, &base, &side, root));
+        Log { root, moves: Moves::new(moves.unwrap_or_default()), base, side }
+    }
+
+    /// The log of a node, unless it has the same bytes.
+    fn nested(self, old: Node<'_>, new: Node<'_>) -> Option<NodeLog> {
+        (old.text() != new.text()).then(|| work::deeper(|| self.node(old, new)))
+    }
+
+    fn node(self, old: Node<'_>, new: Node<'_>) -> NodeLog {
+        let cut = Cut::of(old, &self.rules.level(old));
+        let mut log = self.list(Window::content(old), Window::content(new), cut);
+        if old.head() != new.head() && Digest::of_head(old) != Digest::of_head(new) {
+            log.impact = Impact::Content;
+        }
+        log
+    }
+
+    /// The log of a list: a node's content, or a field's value.
+    pub fn list(self, old: Window<'_>, new: Window<'_>, cut: Cut) -> NodeLog {
+        let (mut old_part, mut new_part) = (old, new);
+        if self.provenance.is_none() {
+            (old_part, new_part) = window::narrow(old, new, cut);
+        }
+        let mut matching = Matching::between(old_part, new_part, cut);
+        let mut openings = Vec::new();
+        if !self.pair_at_sight(&mut matching) {
+            if self.provenance.is_none()
+                && let Some(wider) = window::with_margin(old, old_part, new_part, cut)
+            {
+                (old_part, new_part) = wider;
+                matching = Matching::between(old_part, new_part, cut);
+            }
+            (matching, openings) = self.pair(matching);
+        }
+        runs::build(self, &matching, &openings, [old, new], [old_part, new_part])
+    }
+
+    /// Deals with the lists that need no search: one insertion, one deletion, one changed child.
+    fn pair_at_sight(self, matching: &mut Matching<'_>) -> bool {
+        if matching.old.items.is_empty() || matching.new.items.is_empty() {
+            return true;
+        }
+        let is_single = matching.old.items.len() == 1 && matching.new.items.len() == 1;
+        let same_node = is_single
+            && self.provenance.is_none()
+            && matching.nodes(0, 0).is_some_and(|(old, new)| {
+                old.head() == new.head()
+                    && old.name() == new.name()
+                    && keys::apparent(self.rules, old) == keys::apparent(self.rules, new)
+            });
+        if same_node {
+            matching.link(0, 0);
+        }
+        same_node
+    }
+
+    fn pair<'d>(self, plain: Matching<'d>) -> (Matching<'d>, Vec<Opening>)
+    where
+        'r: 'd,
+    {
+        let keys = Keys::among(self.rules, [plain.old.parent, plain.new.parent]);
+        let pair_exactly = |mut matching: Matching<'d>, openings: &[Opening]| {
+            match self.provenance {
+                Some(provenance) => provenance.pair(&mut matching, openings),
+                None => exact::pair(&mut matching, &keys, openings),
+            }
+            matching
+        };
+        let pair_the_rest = |mut matching: Matching<'d>| {
+            similar::pair(self.rules, &mut matching, &keys);
+            matching
+        };
+        let plain = pair_exactly(plain, &[]);
+        let mut openings = Vec::new();
+        let mut opened: Option<Matching<'d>> = None;
+        for _ in 0..RESTRUCTURE_ROUNDS {
+            let current = opened.as_ref().unwrap_or(&plain);
+            let found = restructure::find(self.rules, current, &keys);
+            if found.is_empty() {
+                break;
+            }
+            let spread = restructure::spread(self.rules, current, &found);
+            openings.extend(found);
+            opened = Some(pair_exactly(spread, &openings));
+        }
+        match opened.map(pair_the_rest) {
+            Some(opened) if restructure::holds(&opened, &openings) => (opened, openings),
+            _ => (pair_the_rest(plain), Vec::new()),
+        }
+    }
+}
+
+impl Window<'_> {
+    fn items(self, cut: Cut) -> Vec<content::Item> {
+        content::items_in(self.parent, self.span, cut)
+    }
+}

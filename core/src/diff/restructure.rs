@@ -1,0 +1,322 @@
+//! Recognises wraps, unwraps, splits and joins.
+//!
+//! Such a node is *opened*: its head, its items and its tail become items of the parent's list.
+//! What is inside then keeps its identity, and only tags are inserted or deleted.
+
+use std::ops::Range;
+
+use foldhash::{HashMap, HashMapExt, HashSet};
+
+use super::exact::identity;
+use super::likeness::{Score, Words};
+use super::matching::{Hunk, Matching, Row};
+use crate::content::digest::Digest;
+use crate::content::keys::Keys;
+use crate::content::{self, Cut, Item, Part};
+use crate::log::ChangeKind;
+use crate::rules::Rules;
+use crate::tree::{Kind, Node, NodeId};
+
+/// Hunks with more pairs of nodes than this are not searched for splits or for edited content.
+const SEARCHED_PAIRS: usize = 900;
+/// How many wrappers deep the wrapped content is looked for.
+const WRAPPER_DEPTH: usize = 2;
+const ALIKE: Score = 0.6;
+
+/// The nodes that one restructure opens.
+#[derive(Clone, Debug)]
+pub(super) struct Opening {
+    pub old: Vec<NodeId>,
+    pub new: Vec<NodeId>,
+}
+
+impl Opening {
+    pub fn kind(&self) -> ChangeKind {
+        match (self.old.len(), self.new.len()) {
+            (0, _) => ChangeKind::Wrap,
+            (_, 0) => ChangeKind::Unwrap,
+            (1, _) => ChangeKind::Split,
+            _ => ChangeKind::Join,
+        }
+    }
+
+    /// The tags of the side that are tags of the base: the outer ones of a split or a join.
+    pub fn kept_tags(&self) -> impl Iterator<Item = (Part, Part)> + use<> {
+        let heads = self.new.first().zip(self.old.first());
+        let tails = self.new.last().zip(self.old.last());
+        let heads = heads.map(|(&new, &old)| (Part::Head(new), Part::Head(old)));
+        heads.into_iter().chain(tails.map(|(&new, &old)| (Part::Tail(new), Part::Tail(old))))
+    }
+}
+
+pub(super) fn find(rules: &dyn Rules, matching: &Matching<'_>, keys: &Keys<'_>) -> Vec<Opening> {
+    let mut openings = Vec::new();
+    let mut taken = [HashSet::default(), HashSet::default()];
+    let mut take = |opening: Opening| {
+        let ids = [&opening.old, &opening.new];
+        if (0..2).all(|version| ids[version].iter().all(|id| !taken[version].contains(id))) {
+            (0..2).for_each(|version| taken[version].extend(ids[version].iter().copied()));
+            openings.push(opening);
+        }
+    };
+    let search = Search { rules, keys, cut: matching.cut };
+    let (old, new) = (&matching.old, &matching.new);
+    for hunk in matching.hunks() {
+        let wide = with_edited_neighbours(matching, &hunk);
+        for (whole, pieces) in search.splits((old, wide.old.clone()), (new, wide.new.clone())) {
+            take(Opening { old: vec![whole], new: pieces });
+        }
+        for (whole, pieces) in search.splits((new, wide.new), (old, wide.old)) {
+            take(Opening { old: pieces, new: vec![whole] });
+        }
+        for wrapper in search.wrappers((new, hunk.new.clone()), (old, hunk.old.clone())) {
+            take(Opening { old: Vec::new(), new: vec![wrapper] });
+        }
+        for wrapper in search.wrappers((old, hunk.old), (new, hunk.new)) {
+            take(Opening { old: vec![wrapper], new: Vec::new() });
+        }
+    }
+    openings
+}
+
+/// The hunk with the pairs at its ends, where those are edited prose: a piece that keeps the key.
+fn with_edited_neighbours(matching: &Matching<'_>, hunk: &Hunk) -> Hunk {
+    let is_edited = |old: usize, new: usize| {
+        matching.nodes(old, new).is_some_and(|(node, _)| {
+            !matching.are_copies(old, new) && (node.kind() == Kind::Group || content::has_text(node))
+        })
+    };
+    let (old, new) = (&hunk.old, &hunk.new);
+    let before = usize::from(old.start > 0 && is_edited(old.start - 1, new.start - 1));
+    let after = usize::from(is_edited(old.end, new.end));
+    Hunk { old: old.start - before..old.end + after, new: new.start - before..new.end + after }
+}
+
+/// The lists with the nodes of `openings` spread out, and nothing paired.
+pub(super) fn spread<'d>(
+    rules: &dyn Rules,
+    matching: &Matching<'d>,
+    openings: &[Opening],
+) -> Matching<'d> {
+    let spread_row = |row: &Row<'d>, opened: HashSet<NodeId>| {
+        let mut items = Vec::with_capacity(row.items.len());
+        for (index, &item) in row.items.iter().enumerate() {
+            let Some(node) = row.node(index).filter(|node| opened.contains(&node.id())) else {
+                items.push(item);
+                continue;
+            };
+            items.push(Item { span: node.head_span(), part: Part::Head(node.id()) });
+            items.extend(content::items(node, opened_cut(rules, node, matching.cut)));
+            items.push(Item { span: node.tail_span(), part: Part::Tail(node.id()) });
+        }
+        Row::new(row.parent, items)
+    };
+    let old = spread_row(&matching.old, openings.iter().flat_map(|it| it.old.clone()).collect());
+    let new = spread_row(&matching.new, openings.iter().flat_map(|it| it.new.clone()).collect());
+    Matching { old, new, cut: matching.cut }
+}
+
+/// Whether the tags that splits and joins keep were paired and stay in place.
+pub(super) fn holds(matching: &Matching<'_>, openings: &[Opening]) -> bool {
+    let anchors = matching.anchors();
+    let tags = anchors.iter().filter(|anchor| matching.old.items[anchor.0].is_tag());
+    tags.count() == openings.iter().flat_map(Opening::kept_tags).count()
+}
+
+/// Words go on being words inside an opened node, however few it has.
+fn opened_cut(rules: &dyn Rules, node: Node<'_>, outer: Cut) -> Cut {
+    let level = rules.level(node);
+    match Cut::of(node, &level) {
+        Cut::Value if level.text.is_none() => outer,
+        cut => cut,
+    }
+}
+
+/// Some items of one version of the list.
+type Stretch<'a, 'd> = (&'a Row<'d>, Range<usize>);
+
+/// Items by identity, with how many there are of each.
+struct Bag(HashMap<Digest, u32>);
+
+impl Bag {
+    fn of(identities: impl Iterator<Item = Digest>) -> Self {
+        let mut counts = HashMap::new();
+        identities.for_each(|identity| *counts.entry(identity).or_default() += 1);
+        Self(counts)
+    }
+
+    fn take(&mut self, identity: Digest) -> bool {
+        self.0.get_mut(&identity).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
+    }
+}
+
+struct Search<'s> {
+    rules: &'s dyn Rules,
+    keys: &'s Keys<'s>,
+    cut: Cut,
+}
+
+impl Search<'_> {
+    fn can_open(&self, node: Node<'_>) -> bool {
+        matches!(node.kind(), Kind::Branch | Kind::Group)
+            && !content::space::is_blank(node.inner_text())
+            && opened_cut(self.rules, node, self.cut).has_gaps() == self.cut.has_gaps()
+    }
+
+    /// The identity and the size of each item of `node`.
+    fn contents(&self, node: Node<'_>) -> Vec<(Digest, u32)> {
+        let cut = opened_cut(self.rules, node, self.cut);
+        let described = |item: Item| (identity(node.document(), item, cut, self.keys), item.span.len());
+        content::items(node, cut).into_iter().map(described).collect()
+    }
+
+    /// The nodes of `wholes` whose items are shared out among neighbours in `pieces`.
+    fn splits(&self, wholes: Stretch<'_, '_>, pieces: Stretch<'_, '_>) -> Vec<(NodeId, Vec<NodeId>)> {
+        if pieces.1.len() < 2 || wholes.1.len() * pieces.1.len() > SEARCHED_PAIRS {
+            return Vec::new();
+        }
+        let (row, range) = pieces;
+        let mut cache = HashMap::<usize, Vec<(Digest, u32)>>::new();
+        let mut found = Vec::new();
+        for (index, whole) in wholes.1.filter_map(|index| Some((index, wholes.0.node(index)?))) {
+            let is_piece = |at: usize| {
+                row.node(at).is_some_and(|piece| piece.name() == whole.name() && self.can_open(piece))
+                    && (row.is_free(at) || row.partner(at) == Some(index))
+            };
+            let starts: Vec<usize> =
+                (range.start..range.end - 1).filter(|&at| is_piece(at) && is_piece(at + 1)).collect();
+            if starts.is_empty() || !self.can_open(whole) {
+                continue;
+            }
+            let contents = self.contents(whole);
+            let size: u32 = contents.iter().map(|item| item.1).sum();
+            for start in starts {
+                let mut bag = Bag::of(contents.iter().map(|item| item.0));
+                let (mut covered, mut end) = (0, start);
+                while let Some(piece) = row.node(end).filter(|_| end < range.end && is_piece(end)) {
+                    let items = cache.entry(end).or_insert_with(|| self.contents(piece));
+                    let total: u32 = items.iter().map(|item| item.1).sum();
+                    let shared: u32 = items.iter().filter(|it| bag.take(it.0)).map(|it| it.1).sum();
+                    if u64::from(shared) * 5 < u64::from(total) * 3 {
+                        break;
+                    }
+                    (covered, end) = (covered + shared, end + 1);
+                }
+                let has_partner = wholes.0.partner(index).is_none_or(|it| (start..end).contains(&it));
+                if end - start >= 2 && u64::from(covered) * 5 >= u64::from(size) * 3 && has_partner {
+                    let pieces = row.items[start..end].iter().filter_map(|item| item.node());
+                    found.push((whole.id(), pieces.collect()));
+                    break;
+                }
+            }
+        }
+        found
+    }
+
+    /// The free nodes of `outer` whose content stands bare in `bare`.
+    fn wrappers(&self, outer: Stretch<'_, '_>, bare: Stretch<'_, '_>) -> Vec<NodeId> {
+        let candidates: Vec<_> = outer.0.free_nodes(outer.1).map(|(_, node)| node).collect();
+        let (row, range) = bare;
+        let free: Vec<usize> = row.free(range.clone()).collect();
+        if candidates.is_empty() || free.is_empty() {
+            return Vec::new();
+        }
+        let nodes: Vec<Node<'_>> = row.free_nodes(range).map(|(_, node)| node).collect();
+        let mut pool = Pool {
+            has_text: free.iter().any(|&index| row.items[index].part == Part::Text),
+            names: nodes.iter().map(|node| node.name()).collect(),
+            nodes: if nodes.len() * candidates.len() <= SEARCHED_PAIRS { nodes } else { Vec::new() },
+            words: Vec::new(),
+            bag: None,
+            row,
+            free,
+        };
+        let size: u32 = pool.free.iter().map(|&index| row.items[index].span.len()).sum();
+        let wraps = |node: &Node<'_>| {
+            if !self.can_open(*node) || !pool.may_hold_content_of(*node, WRAPPER_DEPTH) {
+                return false;
+            }
+            let found = pool.find_content(self, *node, WRAPPER_DEPTH);
+            let is_enough = found.bytes >= found.sought.div_ceil(2)
+                || found.likeness > 0.0 && found.bytes >= size.div_ceil(2);
+            found.bytes > 0 && is_enough && pool.likeness(*node) < found.likeness.max(ALIKE)
+        };
+        candidates.into_iter().filter(wraps).map(Node::id).collect()
+    }
+}
+
+/// The free items among which a wrapper's content is looked for. They are read on first need.
+struct Pool<'a, 'd> {
+    row: &'a Row<'d>,
+    free: Vec<usize>,
+    has_text: bool,
+    names: HashSet<&'d str>,
+    nodes: Vec<Node<'d>>,
+    words: Vec<Words>,
+    bag: Option<Bag>,
+}
+
+#[derive(Default)]
+struct Found {
+    sought: u32,
+    bytes: u32,
+    /// That of the best match among the nodes.
+    likeness: Score,
+}
+
+impl Pool<'_, '_> {
+    fn may_hold_content_of(&self, node: Node<'_>, depth: usize) -> bool {
+        self.has_text && content::has_text(node)
+            || node.children().any(|child| {
+                self.names.contains(child.name())
+                    || depth > 0 && self.may_hold_content_of(child, depth - 1)
+            })
+    }
+
+    /// How like `node` the likest namesake here is.
+    fn likeness(&mut self, node: Node<'_>) -> Score {
+        if self.nodes.is_empty() || !self.names.contains(node.name()) {
+            return 0.0;
+        }
+        if self.words.is_empty() {
+            self.words = self.nodes.iter().map(|&node| Words::of(node)).collect();
+        }
+        let words = Words::of(node);
+        let namesakes = self.nodes.iter().zip(&self.words).filter(|it| it.0.name() == node.name());
+        namesakes.map(|(_, other)| words.likeness(other)).fold(0.0, Score::max)
+    }
+
+    fn find_content(&mut self, search: &Search<'_>, wrapper: Node<'_>, depth: usize) -> Found {
+        let document = wrapper.document();
+        let cut = opened_cut(search.rules, wrapper, search.cut);
+        let mut found = Found::default();
+        for item in content::items(wrapper, cut) {
+            let child = item.node().map(|id| document.node(id));
+            let (row, free) = (self.row, &self.free);
+            let bag = self.bag.get_or_insert_with(|| {
+                let items = free.iter().map(|&index| row.items[index]);
+                Bag::of(items.map(|it| identity(row.parent.document(), it, search.cut, search.keys)))
+            });
+            let is_there = bag.take(identity(document, item, cut, search.keys));
+            let is_keyless = |child: &Node<'_>| search.keys.of(*child).is_none();
+            let likeness = match child {
+                // Above any likeness, so that an exact find beats a namesake of the wrapper.
+                Some(_) if is_there => 2.0,
+                _ => child.filter(is_keyless).map_or(0.0, |child| self.likeness(child)),
+            };
+            let part = match child {
+                _ if is_there || likeness >= ALIKE => {
+                    Found { sought: item.span.len(), bytes: item.span.len(), likeness }
+                }
+                Some(child) if depth > 0 && self.may_hold_content_of(child, depth - 1) => {
+                    self.find_content(search, child, depth - 1)
+                }
+                _ => Found { sought: item.span.len(), ..Found::default() },
+            };
+            found.sought += part.sought;
+            found.bytes += part.bytes;
+            found.likeness = found.likeness.max(part.likeness);
+        }
+        found
+    }
+}

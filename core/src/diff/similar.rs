@@ -1,0 +1,180 @@
+//! Pairs the nodes that were edited, by likeness and then by place.
+
+use foldhash::{HashMap, HashMapExt, HashSet};
+
+use super::likeness::{self, Candidate, Score};
+use super::matching::{Hunk, Matching, Row};
+use super::sequence::{self, Pair};
+use crate::content::digest::Digest;
+use crate::content::keys::Keys;
+use crate::content::{self, Cut};
+use crate::rules::{Occurs, Rules};
+use crate::tree::{Kind, Node};
+
+/// How many paired siblings are read to learn what is boilerplate, and how large they may be.
+const BACKGROUND: usize = 24;
+const BACKGROUND_BYTES: usize = 2048;
+/// What standing in the same hunk adds to a pair's claim.
+const NEARNESS: Score = 0.15;
+/// From this likeness on, a pair may cross others.
+const STRONG: Score = 0.6;
+
+/// How two nodes differ in what names them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Naming {
+    Same,
+    OtherKey,
+    OtherName,
+}
+
+impl Naming {
+    fn of(old: Node<'_>, new: Node<'_>, keys: &Keys<'_>) -> Option<Self> {
+        if old.kind() != new.kind() {
+            return None;
+        }
+        if old.name() != new.name() {
+            return matches!(old.kind(), Kind::Branch | Kind::Group).then_some(Self::OtherName);
+        }
+        let differ = keys.of(old).zip(keys.of(new)).is_some_and(|(old, new)| old != new);
+        Some(if differ { Self::OtherKey } else { Self::Same })
+    }
+
+    /// The likeness that makes such nodes one, in one hunk or far apart.
+    fn threshold(self, is_near: bool) -> Score {
+        match (self, is_near) {
+            (Self::Same, true) => 0.3,
+            (Self::Same, false) => STRONG,
+            (Self::OtherKey, true) => 0.5,
+            (Self::OtherKey, false) => 0.8,
+            (Self::OtherName, true) => STRONG,
+            (Self::OtherName, false) => 0.95,
+        }
+    }
+}
+
+pub(super) fn pair(rules: &dyn Rules, matching: &mut Matching<'_>, keys: &Keys<'_>) {
+    if matching.has_free_nodes() {
+        pair_by_words(matching, keys);
+    }
+    if matching.has_free_nodes() {
+        pair_only_children(rules, matching, keys);
+        matching.hunks().into_iter().for_each(|hunk| pair_in_place(matching, keys, hunk));
+    }
+}
+
+/// For each item of the two versions, the number of the hunk that it stands in.
+fn hunk_numbers(matching: &Matching<'_>) -> (Vec<usize>, Vec<usize>) {
+    let mut numbers = (vec![0; matching.old.items.len()], vec![0; matching.new.items.len()]);
+    for (hunk, number) in matching.hunks().into_iter().zip(1..) {
+        numbers.0[hunk.old].fill(number);
+        numbers.1[hunk.new].fill(number);
+    }
+    numbers
+}
+
+fn pair_by_words(matching: &mut Matching<'_>, keys: &Keys<'_>) {
+    let (olds, old_nodes): (Vec<_>, Vec<_>) = matching.old.free_nodes(matching.old.all()).unzip();
+    let (news, new_nodes): (Vec<_>, Vec<_>) = matching.new.free_nodes(matching.new.all()).unzip();
+    let background: Vec<Node<'_>> = (matching.old.parent.children().take(4 * BACKGROUND))
+        .filter(|child| child.text().len() <= BACKGROUND_BYTES)
+        .filter(|child| old_nodes.binary_search_by_key(&child.id(), |node| node.id()).is_err())
+        .take(BACKGROUND)
+        .collect();
+    let mut candidates = likeness::candidates(&old_nodes, &new_nodes, &background);
+    for candidate in &mut candidates {
+        (candidate.old, candidate.new) = (olds[candidate.old], news[candidate.new]);
+    }
+    for least in [STRONG, 0.0] {
+        let numbers = hunk_numbers(matching);
+        let is_near = |it: &Candidate| numbers.0[it.old] == numbers.1[it.new];
+        let claim = |it: &Candidate| it.score + if is_near(it) { NEARNESS } else { 0.0 };
+        candidates.sort_by(|left, right| claim(right).total_cmp(&claim(left)));
+        let mut taken: Vec<Pair> = Vec::new();
+        for it in candidates.iter().filter(|it| it.score >= least) {
+            if matching.old.is_free(it.old)
+                && matching.new.is_free(it.new)
+                && let Some((old, new)) = matching.nodes(it.old, it.new)
+                && let Some(naming) = Naming::of(old, new, keys)
+                && it.score >= naming.threshold(is_near(it))
+                && (is_near(it) || it.shared >= 1.0)
+            {
+                matching.link(it.old, it.new);
+                taken.push((it.old, it.new));
+            }
+        }
+        if least < STRONG {
+            taken.sort_unstable();
+            taken.iter().for_each(|pair| matching.unlink(pair.0, pair.1));
+            sequence::in_order(&taken).iter().for_each(|pair| matching.link(pair.0, pair.1));
+        }
+    }
+}
+
+fn has_same_naming(matching: &Matching<'_>, keys: &Keys<'_>, (old, new): Pair) -> bool {
+    let nodes = matching.nodes(old, new);
+    nodes.and_then(|(old, new)| Naming::of(old, new, keys)) == Some(Naming::Same)
+}
+
+/// Pairs a node that is the only one of its name in both versions, whatever it holds.
+fn pair_only_children(rules: &dyn Rules, matching: &mut Matching<'_>, keys: &Keys<'_>) {
+    let names: HashSet<&str> =
+        matching.old.free_nodes(matching.old.all()).map(|(_, node)| node.name()).collect();
+    let mut counts = HashMap::<&str, usize>::new();
+    for child in matching.old.parent.children().chain(matching.new.parent.children()) {
+        if names.contains(child.name()) {
+            *counts.entry(child.name()).or_default() += 1;
+        }
+    }
+    let is_prose = matching.cut == Cut::Words && content::has_text(matching.old.parent);
+    let only = |row: &Row<'_>| -> (Vec<usize>, Vec<Digest>) {
+        let nodes = row.free_nodes(row.all()).filter(|(_, node)| {
+            counts.get(node.name()) == Some(&2)
+                && node.kind() != Kind::Remark
+                && !is_prose
+                && rules.level(*node).occurs != Some(Occurs::Many)
+        });
+        nodes.map(|(index, node)| (index, Digest::of_bytes(node.name()))).unzip()
+    };
+    let (olds, news) = (only(&matching.old), only(&matching.new));
+    for (old, new) in sequence::unique_pairs(&olds.1, &news.1) {
+        if has_same_naming(matching, keys, (olds.0[old], news.0[new])) {
+            matching.link(olds.0[old], news.0[new]);
+        }
+    }
+}
+
+/// Pairs in order the nodes of a name that a hunk has as often in one version as in the other.
+fn pair_in_place(matching: &mut Matching<'_>, keys: &Keys<'_>, hunk: Hunk) {
+    let mut namesakes = HashMap::<&str, [Vec<usize>; 2]>::new();
+    for (version, row, range) in [(0, &matching.old, hunk.old), (1, &matching.new, hunk.new)] {
+        for (index, node) in row.free_nodes(range) {
+            namesakes.entry(node.name()).or_default()[version].push(index);
+        }
+    }
+    let mut pairs: Vec<Pair> = (namesakes.into_values())
+        .filter(|[olds, news]| olds.len() == news.len())
+        .flat_map(|[olds, news]| olds.into_iter().zip(news))
+        .filter(|&pair| has_same_naming(matching, keys, pair))
+        .filter(|pair| matching.nodes(pair.0, pair.1).is_some_and(|it| keeps_its_parts(it.0, it.1)))
+        .collect();
+    pairs.sort_unstable();
+    sequence::in_order(&pairs).into_iter().for_each(|pair| matching.link(pair.0, pair.1));
+}
+
+/// Whether at most one, or at most half, of a node's fields, children and text changed. A node
+/// that changed more is a replacement, onto which another side's edits must not be carried.
+fn keeps_its_parts(old: Node<'_>, new: Node<'_>) -> bool {
+    let parts = |node: Node<'_>| -> HashSet<Digest> {
+        let (document, head) = (node.document(), node.head());
+        let fields = node.fields();
+        let fields = (fields.iter())
+            .map(|field| Digest::of_value(document, field.value(head)).and_bytes(field.name(head)));
+        match content::has_text(node) {
+            true => fields.chain([Digest::of_content(node)]).collect(),
+            false => fields.chain(node.children().map(Digest::of_node)).collect(),
+        }
+    };
+    let (old, new) = (parts(old), parts(new));
+    let lost = old.difference(&new).count();
+    lost <= 1 || lost * 2 <= old.len()
+}

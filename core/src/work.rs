@@ -1,0 +1,30 @@
+//! How work is spread over threads and kept off the end of the stack.
+
+use rayon::prelude::*;
+
+/// Below this many bytes, starting threads costs more than it saves.
+const PARALLEL_BYTES: usize = 1 << 19;
+
+/// Whether work on `bytes` of text is worth several threads.
+pub(crate) fn is_large(bytes: usize) -> bool {
+    bytes >= PARALLEL_BYTES
+}
+
+/// Maps `items` in order, in parallel if they stand for a large text.
+pub(crate) fn map<T: Sync, U: Send>(
+    items: &[T],
+    bytes: usize,
+    work: impl Fn(&T) -> U + Sync + Send,
+) -> Vec<U> {
+    if is_large(bytes) && items.len() > 1 {
+        items.par_iter().map(work).collect()
+    } else {
+        items.iter().map(work).collect()
+    }
+}
+
+/// Runs one level of a recursion over a tree, on a new stack segment if this one is nearly full.
+#[inline]
+pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(192 << 10, 4 << 20, level)
+}
