@@ -5,16 +5,23 @@
 //! is a [`Merged`] value: the merged text, with a hole for each [`Conflict`].
 
 mod conflict;
+mod content;
+mod diff;
 mod format;
+mod log;
 mod merge;
 mod merged;
 pub mod ops;
+mod path;
 mod rules;
 mod span;
 mod tree;
+mod work;
 
 pub use conflict::{Choice, Conflict, ConflictId, ConflictKind, Side};
+pub use diff::diff;
 pub use format::{Breach, Field, Fields, Format, ReadError};
+pub use log::{Change, ChangeKind, Kept, Log};
 pub use merge::{Merger, merge};
 pub use merged::{Hole, Merged, Piece, UnknownChoice};
 pub use rules::{

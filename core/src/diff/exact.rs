@@ -186,7 +186,7 @@ fn pair_large_lookalikes(matching: &mut Matching<'_>) {
                 && matching.nodes(old, new).is_some_and(|(old, new)| look_alike(old, new))
         });
         for (&(old, new), _) in pairs.iter().zip(alike).filter(|(_, alike)| *alike) {
-            matching.link(old, new);
+            matching.guess(old, new);
         }
     }
 }

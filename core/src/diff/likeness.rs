@@ -73,7 +73,11 @@ pub(super) struct Candidate {
 
 /// The likeliest partners among `olds` of each of `news`. A word counts the less, the more nodes
 /// have it, so that records are not alike by their boilerplate. `others` only add to that count.
-pub(super) fn candidates(olds: &[Node<'_>], news: &[Node<'_>], others: &[Node<'_>]) -> Vec<Candidate> {
+pub(super) fn candidates(
+    olds: &[Node<'_>],
+    news: &[Node<'_>],
+    others: &[Node<'_>],
+) -> Vec<Candidate> {
     let bytes: usize = olds.iter().chain(news).map(|node| node.text().len()).sum();
     let typical = bytes / (olds.len() + news.len()).max(1);
     let mask = (typical / SAMPLED_BYTES).next_power_of_two().min(64) as u32 - 1;
@@ -94,7 +98,8 @@ pub(super) fn candidates(olds: &[Node<'_>], news: &[Node<'_>], others: &[Node<'_
     for word in others.iter().flat_map(|words| &words.0) {
         uses.entry(*word).and_modify(|known| known.in_others += 1);
     }
-    let weight = |used: &Use| 1.0 / ((used.olds.len() as u32).max(used.in_news) + used.in_others) as Score;
+    let weight =
+        |used: &Use| 1.0 / ((used.olds.len() as u32).max(used.in_news) + used.in_others) as Score;
     let total = |words: &Words| words.0.iter().map(|word| weight(&uses[word])).sum::<Score>();
     let old_totals: Vec<Score> = olds.iter().map(total).collect();
 

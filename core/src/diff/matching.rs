@@ -13,6 +13,9 @@ enum Partner {
     Free,
     /// Known to be wholly new or wholly gone.
     Never,
+    /// An item with the same key or content.
+    Same(u32),
+    /// An item that only resembles it.
     Like(u32),
     /// An item with the same bytes.
     Copy(u32),
@@ -32,7 +35,9 @@ impl<'d> Row<'d> {
 
     pub fn partner(&self, index: usize) -> Option<usize> {
         match self.partners[index] {
-            Partner::Like(partner) | Partner::Copy(partner) => Some(partner as usize),
+            Partner::Same(partner) | Partner::Like(partner) | Partner::Copy(partner) => {
+                Some(partner as usize)
+            }
             Partner::Free | Partner::Never => None,
         }
     }
@@ -94,6 +99,16 @@ impl<'d> Matching<'d> {
     }
 
     pub fn link(&mut self, old: usize, new: usize) {
+        self.old.partners[old] = Partner::Same(new as u32);
+        self.new.partners[new] = Partner::Same(old as u32);
+    }
+
+    pub fn is_guessed(&self, old: usize) -> bool {
+        matches!(self.old.partners[old], Partner::Like(_))
+    }
+
+    /// Pairs two nodes whose keys may differ.
+    pub fn guess(&mut self, old: usize, new: usize) {
         self.old.partners[old] = Partner::Like(new as u32);
         self.new.partners[new] = Partner::Like(old as u32);
     }

@@ -58,7 +58,8 @@ impl<'d> Pool<'d> {
     }
 
     fn is_free(&self, loose: Loose<'_>) -> bool {
-        let mut lineage = std::iter::once(loose.node).chain(loose.node.ancestors().take(loose.depth));
+        let mut lineage =
+            std::iter::once(loose.node).chain(loose.node.ancestors().take(loose.depth));
         !self.holders.contains(&loose.node.id()) && !lineage.any(|it| self.moved.contains(&it.id()))
     }
 
@@ -124,7 +125,9 @@ impl<'d> Finder<'d> {
                         .filter(|node| reordered_old.binary_search(&node.id()).is_err())
                         .for_each(|node| self.deleted.add(loose(node))),
                     Op::Insert(..) => (new.outermost_in(run.new))
-                        .filter(|node| reorders.binary_search_by_key(&node.id(), |it| it.new).is_err())
+                        .filter(|node| {
+                            reorders.binary_search_by_key(&node.id(), |it| it.new).is_err()
+                        })
                         .for_each(|node| self.inserted.add(loose(node))),
                     _ => {}
                 }
@@ -179,7 +182,9 @@ impl<'d> Finder<'d> {
     }
 
     fn alike_pairs(&self, olds: &[Loose<'d>], news: &[Loose<'d>]) -> Vec<(Loose<'d>, Loose<'d>)> {
-        let comparable = |pool: &[Loose<'d>], others: &[Loose<'d>]| -> (Vec<Loose<'d>>, Vec<Node<'d>>) {
+        let comparable = |pool: &[Loose<'d>],
+                          others: &[Loose<'d>]|
+         -> (Vec<Loose<'d>>, Vec<Node<'d>>) {
             let names: HashSet<&str> = others.iter().map(|loose| loose.node.name()).collect();
             let outer = pool.iter().filter(|it| it.depth <= 2 && names.contains(it.node.name()));
             outer.map(|&loose| (loose, loose.node)).unzip()
@@ -187,7 +192,8 @@ impl<'d> Finder<'d> {
         if olds.len() + news.len() > COMPARED_NODES {
             return Vec::new();
         }
-        let ((olds, old_nodes), (news, new_nodes)) = (comparable(olds, news), comparable(news, olds));
+        let ((olds, old_nodes), (news, new_nodes)) =
+            (comparable(olds, news), comparable(news, olds));
         let rules = self.differ.rules;
         let mut pairs = Vec::new();
         // Each name apart: a node shares all its words with those around it.
@@ -198,16 +204,18 @@ impl<'d> Finder<'d> {
             let named = |nodes: &[Node<'d>]| -> (Vec<usize>, Vec<Node<'d>>) {
                 nodes.iter().copied().enumerate().filter(|(_, node)| node.name() == name).unzip()
             };
-            let ((old_indices, old_nodes), (new_indices, new_nodes)) = (named(&old_nodes), named(&new_nodes));
+            let ((old_indices, old_nodes), (new_indices, new_nodes)) =
+                (named(&old_nodes), named(&new_nodes));
             let background = background(&old_nodes);
             let mut candidates = likeness::candidates(&old_nodes, &new_nodes, &background);
             candidates.retain(|it| {
                 let (old, new) = (olds[old_indices[it.old]], news[new_indices[it.new]]);
-                let is_alike = match (keys::apparent(rules, old.node), keys::apparent(rules, new.node)) {
-                    (Some(old), Some(new)) if old != new => false,
-                    (Some(_), Some(_)) => it.score >= ALIKE_KEYED && it.shared >= 1.0,
-                    _ => it.score >= ALIKE && it.shared >= OWN_WORDS,
-                };
+                let is_alike =
+                    match (keys::apparent(rules, old.node), keys::apparent(rules, new.node)) {
+                        (Some(old), Some(new)) if old != new => false,
+                        (Some(_), Some(_)) => it.score >= ALIKE_KEYED && it.shared >= 1.0,
+                        _ => it.score >= ALIKE && it.shared >= OWN_WORDS,
+                    };
                 is_alike && may_be_one(old, new)
             });
             let mut claims = [HashMap::<usize, u32>::new(), HashMap::new()];
@@ -224,7 +232,8 @@ impl<'d> Finder<'d> {
 
 /// A few small siblings of `nodes`, which show what is boilerplate.
 fn background<'d>(nodes: &[Node<'d>]) -> Vec<Node<'d>> {
-    let siblings = nodes.first().and_then(|node| node.parent()).into_iter().flat_map(Node::children);
+    let siblings =
+        nodes.first().and_then(|node| node.parent()).into_iter().flat_map(Node::children);
     siblings.take(16).filter(|it| it.text().len() <= 2048 && !nodes.contains(it)).collect()
 }
 

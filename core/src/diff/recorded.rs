@@ -72,8 +72,9 @@ impl Provenance {
             };
             match old.filter(|&old| matching.old.is_free(old)) {
                 Some(old) => {
-                    after_last_text = if item.part == Part::Text { old + 1 } else { after_last_text };
-                    matching.link(old, new);
+                    after_last_text =
+                        if item.part == Part::Text { old + 1 } else { after_last_text };
+                    matching.guess(old, new);
                 }
                 None if self.first_kept(item.span).is_none() => matching.new.never_pair(new),
                 None => {}

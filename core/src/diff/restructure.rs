@@ -83,7 +83,8 @@ pub(super) fn find(rules: &dyn Rules, matching: &Matching<'_>, keys: &Keys<'_>) 
 fn with_edited_neighbours(matching: &Matching<'_>, hunk: &Hunk) -> Hunk {
     let is_edited = |old: usize, new: usize| {
         matching.nodes(old, new).is_some_and(|(node, _)| {
-            !matching.are_copies(old, new) && (node.kind() == Kind::Group || content::has_text(node))
+            !matching.are_copies(old, new)
+                && (node.kind() == Kind::Group || content::has_text(node))
         })
     };
     let (old, new) = (&hunk.old, &hunk.new);
@@ -166,12 +167,17 @@ impl Search<'_> {
     /// The identity and the size of each item of `node`.
     fn contents(&self, node: Node<'_>) -> Vec<(Digest, u32)> {
         let cut = opened_cut(self.rules, node, self.cut);
-        let described = |item: Item| (identity(node.document(), item, cut, self.keys), item.span.len());
+        let described =
+            |item: Item| (identity(node.document(), item, cut, self.keys), item.span.len());
         content::items(node, cut).into_iter().map(described).collect()
     }
 
     /// The nodes of `wholes` whose items are shared out among neighbours in `pieces`.
-    fn splits(&self, wholes: Stretch<'_, '_>, pieces: Stretch<'_, '_>) -> Vec<(NodeId, Vec<NodeId>)> {
+    fn splits(
+        &self,
+        wholes: Stretch<'_, '_>,
+        pieces: Stretch<'_, '_>,
+    ) -> Vec<(NodeId, Vec<NodeId>)> {
         if pieces.1.len() < 2 || wholes.1.len() * pieces.1.len() > SEARCHED_PAIRS {
             return Vec::new();
         }
@@ -180,11 +186,13 @@ impl Search<'_> {
         let mut found = Vec::new();
         for (index, whole) in wholes.1.filter_map(|index| Some((index, wholes.0.node(index)?))) {
             let is_piece = |at: usize| {
-                row.node(at).is_some_and(|piece| piece.name() == whole.name() && self.can_open(piece))
+                row.node(at)
+                    .is_some_and(|piece| piece.name() == whole.name() && self.can_open(piece))
                     && (row.is_free(at) || row.partner(at) == Some(index))
             };
-            let starts: Vec<usize> =
-                (range.start..range.end - 1).filter(|&at| is_piece(at) && is_piece(at + 1)).collect();
+            let starts: Vec<usize> = (range.start..range.end - 1)
+                .filter(|&at| is_piece(at) && is_piece(at + 1))
+                .collect();
             if starts.is_empty() || !self.can_open(whole) {
                 continue;
             }
@@ -202,8 +210,10 @@ impl Search<'_> {
                     }
                     (covered, end) = (covered + shared, end + 1);
                 }
-                let has_partner = wholes.0.partner(index).is_none_or(|it| (start..end).contains(&it));
-                if end - start >= 2 && u64::from(covered) * 5 >= u64::from(size) * 3 && has_partner {
+                let has_partner =
+                    wholes.0.partner(index).is_none_or(|it| (start..end).contains(&it));
+                if end - start >= 2 && u64::from(covered) * 5 >= u64::from(size) * 3 && has_partner
+                {
                     let pieces = row.items[start..end].iter().filter_map(|item| item.node());
                     found.push((whole.id(), pieces.collect()));
                     break;
@@ -225,7 +235,11 @@ impl Search<'_> {
         let mut pool = Pool {
             has_text: free.iter().any(|&index| row.items[index].part == Part::Text),
             names: nodes.iter().map(|node| node.name()).collect(),
-            nodes: if nodes.len() * candidates.len() <= SEARCHED_PAIRS { nodes } else { Vec::new() },
+            nodes: if nodes.len() * candidates.len() <= SEARCHED_PAIRS {
+                nodes
+            } else {
+                Vec::new()
+            },
             words: Vec::new(),
             bag: None,
             row,
@@ -295,7 +309,9 @@ impl Pool<'_, '_> {
             let (row, free) = (self.row, &self.free);
             let bag = self.bag.get_or_insert_with(|| {
                 let items = free.iter().map(|&index| row.items[index]);
-                Bag::of(items.map(|it| identity(row.parent.document(), it, search.cut, search.keys)))
+                Bag::of(
+                    items.map(|it| identity(row.parent.document(), it, search.cut, search.keys)),
+                )
             });
             let is_there = bag.take(identity(document, item, cut, search.keys));
             let is_keyless = |child: &Node<'_>| search.keys.of(*child).is_none();

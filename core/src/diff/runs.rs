@@ -5,10 +5,8 @@ use super::restructure::Opening;
 use super::sequence::{self, Pair};
 use super::{Differ, Window, window};
 use crate::content::digest::Digest;
-use crate::content::{self, Cut, Item, Part, space};
-use crate::log::{
-    Edge, Impact, Move, NodeLog, Op, Pairing, Rare, Reach, Restructure, Run, Stuff,
-};
+use crate::content::{self, Cut, Item, Part, keys, space};
+use crate::log::{Edge, Impact, Move, NodeLog, Op, Pairing, Rare, Reach, Restructure, Run, Stuff};
 use crate::rules::{Rule, Unit};
 use crate::span::Span;
 use crate::tree::{Document, Kind};
@@ -30,9 +28,13 @@ pub(super) fn build(
     let bytes = edited.iter().map(|pair| old.items[pair.0].span.len() as usize).sum();
     let mut logs = work::map(&edited, bytes, |&(at, to)| {
         let (old, new) = matching.nodes(at, to)?;
-        differ.nested(old, new).map(Box::new)
+        let mut log = Box::new(differ.nested(old, new)?);
+        log.is_rekeyed = matching.is_guessed(at)
+            && keys::apparent(differ.rules, old) != keys::apparent(differ.rules, new);
+        Some(log)
     });
-    let mut take_log = |at: usize| logs[edited.binary_search_by_key(&at, |pair| pair.0).ok()?].take();
+    let mut take_log =
+        |at: usize| logs[edited.binary_search_by_key(&at, |pair| pair.0).ok()?].take();
 
     let mut writer = Writer::new(differ, wholes, matching.cut);
     let prefix = Span::new(wholes[0].span.start, parts[0].span.start);
@@ -47,12 +49,14 @@ pub(super) fn build(
             let arrivals = (from.1..to.1).filter_map(|index| Some((new.partner(index)?, index)));
             let before = rare.reorders.len();
             for ((old, new), log) in arrivals.filter_map(reorder) {
-                writer.note(log.as_ref().map_or(Impact::Order, |log| log.impact.max(Impact::Order)));
+                writer
+                    .note(log.as_ref().map_or(Impact::Order, |log| log.impact.max(Impact::Order)));
                 let slot = writer.slot_of(new.whole());
                 let (old, new, into) = (old.id(), new.id(), wholes[0].parent.id());
                 rare.reorders.push(Move { old, new, log, into, slot, reach: Reach::Reorder });
             }
-            let departures = (from.0..to.0).filter(|&at| old.node(at).and(old.partner(at)).is_some());
+            let departures =
+                (from.0..to.0).filter(|&at| old.node(at).and(old.partner(at)).is_some());
             if departures.count() + rare.reorders.len() - before < to.0 - from.0 + to.1 - from.1 {
                 writer.note(Impact::Content);
             }
@@ -114,7 +118,9 @@ impl<'a> Writer<'a> {
                 self.end = (old.end, new.end);
                 return;
             }
-            Some(_) if old_gap.is_empty() != new_gap.is_empty() && self.impact < Impact::Content => {
+            Some(_)
+                if old_gap.is_empty() != new_gap.is_empty() && self.impact < Impact::Content =>
+            {
                 let parent = self.old.parent;
                 if *self.is_inline.get_or_insert_with(|| content::has_text(parent)) {
                     self.impact = Impact::Content;
@@ -133,7 +139,13 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn pair(&mut self, old: Item, new: Item, log: Option<Box<NodeLog>>, is_copy: impl Fn() -> bool) {
+    fn pair(
+        &mut self,
+        old: Item,
+        new: Item,
+        log: Option<Box<NodeLog>>,
+        is_copy: impl Fn() -> bool,
+    ) {
         let op = match (old.part, new.part, log) {
             (.., Some(log)) => {
                 self.note(log.impact);
@@ -156,7 +168,8 @@ impl<'a> Writer<'a> {
                     self.push(tag.span, Span::at(self.end.1), Op::DeleteTag);
                 }
                 old = rest;
-            } else if let Some((tag, rest)) = new.split_first().filter(|(first, _)| first.is_tag()) {
+            } else if let Some((tag, rest)) = new.split_first().filter(|(first, _)| first.is_tag())
+            {
                 let place = Span::at(self.end.0);
                 match tag.part {
                     _ if tag.span.is_empty() => {}
@@ -168,7 +181,8 @@ impl<'a> Writer<'a> {
             } else {
                 let plain = |items: &[Item]| items.iter().take_while(|item| !item.is_tag()).count();
                 let (deleted, inserted);
-                ((deleted, old), (inserted, new)) = (old.split_at(plain(old)), new.split_at(plain(new)));
+                ((deleted, old), (inserted, new)) =
+                    (old.split_at(plain(old)), new.split_at(plain(new)));
                 self.rewrite(deleted, inserted);
             }
         }
@@ -210,7 +224,13 @@ impl<'a> Writer<'a> {
         self.write_change(extent(old), extent(new), stuff, is_one_act);
     }
 
-    fn write_change(&mut self, old: Option<Span>, new: Option<Span>, stuff: Stuff, is_one_act: bool) {
+    fn write_change(
+        &mut self,
+        old: Option<Span>,
+        new: Option<Span>,
+        stuff: Stuff,
+        is_one_act: bool,
+    ) {
         let replaces = is_one_act && old.is_some() && new.is_some();
         let pairing = if replaces { Pairing::Replacing } else { Pairing::Alone };
         if let Some(old) = old {
@@ -231,12 +251,20 @@ impl<'a> Writer<'a> {
             let digest = |sign: Span| (sign, Digest::of_bytes(sign.of(document.text())));
             content::characters(document, word).into_iter().map(digest).unzip()
         };
-        let ((olds, old_digests), (news, new_digests)) = (cut(self.base(), old), cut(self.side(), new));
+        let ((olds, old_digests), (news, new_digests)) =
+            (cut(self.base(), old), cut(self.side(), new));
         let extent = |signs: &[Span]| Some(signs.first()?.join(*signs.last()?));
         let mut from = (0, 0);
-        for anchor in sequence::common(&old_digests, &new_digests).into_iter().map(Some).chain([None]) {
+        for anchor in
+            sequence::common(&old_digests, &new_digests).into_iter().map(Some).chain([None])
+        {
             let to = anchor.unwrap_or((olds.len(), news.len()));
-            self.write_change(extent(&olds[from.0..to.0]), extent(&news[from.1..to.1]), Stuff::Text, true);
+            self.write_change(
+                extent(&olds[from.0..to.0]),
+                extent(&news[from.1..to.1]),
+                Stuff::Text,
+                true,
+            );
             if anchor.is_some() {
                 self.push_kept(olds[to.0], news[to.1], Op::Keep);
             }
@@ -260,12 +288,13 @@ impl<'a> Writer<'a> {
             let last = self.runs.partition_point(|run| own(run).end < span.end);
             Some(other(self.runs.get(first)?).join(other(self.runs.get(last)?)))
         };
-        let (old, new) = match (extent(self.base(), &opening.old), extent(self.side(), &opening.new)) {
-            (Some(old), Some(new)) => (old, new),
-            (Some(old), None) => (old, across(old, |run| run.old, |run| run.new)?),
-            (None, Some(new)) => (across(new, |run| run.new, |run| run.old)?, new),
-            (None, None) => return None,
-        };
+        let (old, new) =
+            match (extent(self.base(), &opening.old), extent(self.side(), &opening.new)) {
+                (Some(old), Some(new)) => (old, new),
+                (Some(old), None) => (old, across(old, |run| run.old, |run| run.new)?),
+                (None, Some(new)) => (across(new, |run| run.new, |run| run.old)?, new),
+                (None, None) => return None,
+            };
         Some(Restructure { kind: opening.kind(), old, new })
     }
 
@@ -281,6 +310,7 @@ impl<'a> Writer<'a> {
             old: self.old.parent.id(),
             new: self.new.parent.id(),
             impact: self.impact,
+            is_rekeyed: false,
             runs: self.runs,
             rare: is_needed.then(|| Box::new(rare)),
         }

@@ -28,7 +28,8 @@ pub(crate) fn longest_increasing(values: &[usize]) -> Vec<usize> {
             None => ends.push(index),
         }
     }
-    let mut chain: Vec<_> = std::iter::successors(ends.last().copied(), |&at| previous[at]).collect();
+    let mut chain: Vec<_> =
+        std::iter::successors(ends.last().copied(), |&at| previous[at]).collect();
     chain.reverse();
     chain
 }
@@ -61,6 +62,14 @@ pub(crate) fn unique_pairs(old: &[Digest], new: &[Digest]) -> Vec<Pair> {
         _ => None,
     };
     old.iter().enumerate().filter_map(|(index, digest)| Some((index, partner(digest)?))).collect()
+}
+
+/// Whether `small` stands unbroken in `large`.
+pub(crate) fn holds_run(large: &[Digest], small: &[Digest]) -> bool {
+    let bytes = |digests: &[Digest]| -> Vec<u8> {
+        digests.iter().flat_map(|digest| digest.0.to_le_bytes()).collect()
+    };
+    small.len() <= large.len() && memchr::memmem::find(&bytes(large), &bytes(small)).is_some()
 }
 
 /// A long common subsequence of two lists.

@@ -98,14 +98,14 @@ fn pair_by_words(matching: &mut Matching<'_>, keys: &Keys<'_>) {
                 && it.score >= naming.threshold(is_near(it))
                 && (is_near(it) || it.shared >= 1.0)
             {
-                matching.link(it.old, it.new);
+                matching.guess(it.old, it.new);
                 taken.push((it.old, it.new));
             }
         }
         if least < STRONG {
             taken.sort_unstable();
             taken.iter().for_each(|pair| matching.unlink(pair.0, pair.1));
-            sequence::in_order(&taken).iter().for_each(|pair| matching.link(pair.0, pair.1));
+            sequence::in_order(&taken).iter().for_each(|pair| matching.guess(pair.0, pair.1));
         }
     }
 }
@@ -138,7 +138,7 @@ fn pair_only_children(rules: &dyn Rules, matching: &mut Matching<'_>, keys: &Key
     let (olds, news) = (only(&matching.old), only(&matching.new));
     for (old, new) in sequence::unique_pairs(&olds.1, &news.1) {
         if has_same_naming(matching, keys, (olds.0[old], news.0[new])) {
-            matching.link(olds.0[old], news.0[new]);
+            matching.guess(olds.0[old], news.0[new]);
         }
     }
 }
@@ -158,7 +158,7 @@ fn pair_in_place(matching: &mut Matching<'_>, keys: &Keys<'_>, hunk: Hunk) {
         .filter(|pair| matching.nodes(pair.0, pair.1).is_some_and(|it| keeps_its_parts(it.0, it.1)))
         .collect();
     pairs.sort_unstable();
-    sequence::in_order(&pairs).into_iter().for_each(|pair| matching.link(pair.0, pair.1));
+    sequence::in_order(&pairs).into_iter().for_each(|pair| matching.guess(pair.0, pair.1));
 }
 
 /// Whether at most one, or at most half, of a node's fields, children and text changed. A node

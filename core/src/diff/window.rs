@@ -88,7 +88,11 @@ pub(super) fn common_ends(left: &str, right: &str) -> usize {
 }
 
 /// The parts of two lists between their common ends, cut between items.
-pub(super) fn narrow<'o, 'n>(old: Window<'o>, new: Window<'n>, cut: Cut) -> (Window<'o>, Window<'n>) {
+pub(super) fn narrow<'o, 'n>(
+    old: Window<'o>,
+    new: Window<'n>,
+    cut: Cut,
+) -> (Window<'o>, Window<'n>) {
     // A group has no tail, so the same bytes can end inside one in one list and not in the other.
     let mut prefix = common_prefix(old.bytes(), new.bytes()) as u32;
     loop {

@@ -76,7 +76,8 @@ impl Log<'_> {
     /// What the side did, in the order of the base. `rules` give the keys that paths show.
     pub fn changes(&self, rules: &dyn Rules) -> Vec<Change> {
         let paths = (Paths::new(rules), Paths::new(rules));
-        let mut lister = Lister { log: self, old_paths: paths.0, new_paths: paths.1, changes: Vec::new() };
+        let mut lister =
+            Lister { log: self, old_paths: paths.0, new_paths: paths.1, changes: Vec::new() };
         let moved = self.moves.all().iter().filter_map(|moved| moved.log.as_deref());
         for log in self.root.iter().chain(moved).flat_map(NodeLog::and_below) {
             lister.node(log);
@@ -84,7 +85,8 @@ impl Log<'_> {
         for moved in self.moves.all() {
             let (old, new) = (self.base.node(moved.old), self.side.node(moved.new));
             let destination = lister.new_paths.of(new);
-            lister.note(ChangeKind::Move, old, old.whole(), new.whole()).destination = Some(destination);
+            lister.note(ChangeKind::Move, old, old.whole(), new.whole()).destination =
+                Some(destination);
         }
         lister.changes.sort_by_key(|change| (change.old.start, change.new.start));
         lister.changes
@@ -103,7 +105,13 @@ impl<'l> Lister<'l> {
         let is_old = std::ptr::eq(node.document(), &self.log.base);
         let path = if is_old { self.old_paths.of(node) } else { self.new_paths.of(node) };
         let index = self.changes.len();
-        self.changes.push(Change { kind, path, destination: None, old: old.range(), new: new.range() });
+        self.changes.push(Change {
+            kind,
+            path,
+            destination: None,
+            old: old.range(),
+            new: new.range(),
+        });
         &mut self.changes[index]
     }
 
@@ -136,10 +144,16 @@ impl<'l> Lister<'l> {
             let is_inside = node.inner().start < old.start && old.end < node.inner().end;
             let separations = [Separation::of(before), Separation::of(after)];
             let parts_words = before.is_empty() != after.is_empty() && has_text(node);
-            let parts_groups = separations[0] != separations[1] && node.head().is_empty()
+            let parts_groups = separations[0] != separations[1]
+                && node.head().is_empty()
                 && node.document().node_around(old.range()).kind() == crate::tree::Kind::Group;
             let is_content = is_inside && (parts_words || parts_groups);
-            self.note(if is_content { ChangeKind::Replace } else { ChangeKind::Layout }, node, old, new);
+            self.note(
+                if is_content { ChangeKind::Replace } else { ChangeKind::Layout },
+                node,
+                old,
+                new,
+            );
         }
     }
 
@@ -192,7 +206,8 @@ impl<'l> Lister<'l> {
             let path = &mut self.note(kind, old, before, after).path;
             *path = format!("{path}/@{name}");
         };
-        let mut added: HashMap<_, _> = new_fields.iter().map(|it| (it.name(new_head), it)).collect();
+        let mut added: HashMap<_, _> =
+            new_fields.iter().map(|it| (it.name(new_head), it)).collect();
         for was in old_fields.iter() {
             let (name, before) = (was.name(old_head), in_old(was.range()));
             let value = |node: Node<'_>, text| Digest::of_value(node.document(), text);
@@ -205,7 +220,12 @@ impl<'l> Lister<'l> {
             }
         }
         for is in new_fields.iter().filter(|is| added.contains_key(is.name(new_head))) {
-            field(ChangeKind::Insert, is.name(new_head), Span::at(prefixes.0.end), in_new(is.range()));
+            field(
+                ChangeKind::Insert,
+                is.name(new_head),
+                Span::at(prefixes.0.end),
+                in_new(is.range()),
+            );
         }
         if self.changes.len() == listed {
             self.note(ChangeKind::Layout, old, old.head_span(), new.head_span());

@@ -1,6 +1,6 @@
 //! Looks up what a log did to one node.
 
-use super::{Log, Move, NodeLog, Op, Run};
+use super::{Log, NodeLog, Op, Run};
 use crate::span::Span;
 use crate::tree::Node;
 
@@ -56,16 +56,8 @@ impl Log<'_> {
             match &run.op {
                 Op::Edit(child) if run.new.start <= offset => log = child,
                 Op::KeepTag(_, old, _) => return Some(Origin::Tag(self.base.node(*old))),
-                Op::Insert(..) => {
-                    let holder = self.side.node_around(offset as usize..offset as usize + 1);
-                    let moved = std::iter::once(holder)
-                        .chain(holder.ancestors())
-                        .take_while(|node| run.new.holds(node.whole()))
-                        .find_map(|node| self.moves.of_new(node.id()));
-                    return Some(Origin::Inserted(run, moved));
-                }
-                Op::InsertTag(..) => return Some(Origin::Inserted(run, None)),
-                _ => return None,
+                Op::Insert(..) | Op::InsertTag(..) => return Some(Origin::Inserted(run)),
+                _ => return Some(Origin::Kept(self.base.node(log.old))),
             }
         }
     }
@@ -75,5 +67,7 @@ impl Log<'_> {
 pub(crate) enum Origin<'l> {
     /// It stands in the head or tail of this base node.
     Tag(Node<'l>),
-    Inserted(&'l Run, Option<&'l Move>),
+    Inserted(&'l Run),
+    /// It is unchanged content of this base node.
+    Kept(Node<'l>),
 }

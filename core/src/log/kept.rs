@@ -99,7 +99,8 @@ impl Collector<'_> {
         let (old_fields, new_fields) = (old.fields(), new.fields());
         // A renamed node keeps the bytes that open it, and with them its identity.
         let opening = old_head.chars().next().map_or(0, |sign| sign.len_utf8() as u32);
-        let is_renamed = old_head.get(..old_fields.start as usize) != new_head.get(..new_fields.start as usize);
+        let is_renamed =
+            old_head.get(..old_fields.start as usize) != new_head.get(..new_fields.start as usize);
         let prefix = Span::new(0, if is_renamed { opening } else { old_fields.start });
         same(prefix, prefix);
         let mut unpaired = foldhash::HashMap::default();
@@ -111,7 +112,9 @@ impl Collector<'_> {
         let (mut new_end, mut passed) = (new_fields.start, 0);
         for field in new_fields.iter() {
             // Fields that were reordered count as typed again: only nodes move.
-            if let Some((start, was)) = unpaired.remove(field.name(new_head)).filter(|it| it.0 >= passed) {
+            if let Some((start, was)) =
+                unpaired.remove(field.name(new_head)).filter(|it| it.0 >= passed)
+            {
                 same(Span::new(start, was.value.start), Span::new(new_end, field.value.start));
                 same(was.value, field.value);
                 same(Span::new(was.value.end, was.end), Span::new(field.value.end, field.end));

@@ -51,6 +51,8 @@ pub(crate) struct NodeLog {
     pub old: NodeId,
     pub new: NodeId,
     pub impact: Impact,
+    /// Whether the node may have another key than before.
+    pub is_rekeyed: bool,
     /// In normal form: in the order of the base, covering every item once, with each insertion
     /// after the deletion at its place. The white space between runs is layout.
     pub runs: Vec<Run>,
@@ -252,6 +254,13 @@ impl Moves {
     pub fn of_new(&self, new: NodeId) -> Option<&Move> {
         let found = self.by_new.binary_search_by_key(&new, |moved| moved.new).ok()?;
         Some(&self.by_new[found])
+    }
+
+    /// Whether a base node in `ids` went to another parent.
+    pub fn exports_any(&self, ids: std::ops::Range<NodeId>) -> bool {
+        let first = self.by_old.partition_point(|entry| entry.0 < ids.start);
+        let mut inside = self.by_old[first..].iter().take_while(|entry| entry.0 < ids.end);
+        inside.any(|entry| self.by_new[entry.1 as usize].reach == Reach::Across)
     }
 
     /// The first node of the side in `ids` that came from another parent.

@@ -1,11 +1,36 @@
-//! Merges the sides of a document.
+//! Merges the logs of several sides.
+//!
+//! One pass goes down from the root and merges each changed node's lists by a linear sweep. What
+//! no single list can see (the two ends of a move, a constraint on the whole document) is checked
+//! on the outcome; the places at fault are then *contested*, and the pass runs again.
+
+mod assemble;
+mod breaches;
+mod contests;
+mod dispute;
+mod engine;
+mod head;
+mod list;
+mod moves;
+mod natural;
+mod output;
+mod policy;
+mod reindent;
 
 use std::ops::Range;
 
-use crate::conflict::{Conflict, ConflictId, ConflictKind};
-use crate::merged::{Hole, Merged};
+use crate::diff::diff;
+use crate::log::Log;
+use crate::merged::Merged;
 use crate::rules::Rules;
 use crate::tree::Document;
+use crate::work;
+use breaches::Inspector;
+use contests::Contests;
+use engine::{Engine, Inputs};
+
+/// After so many passes the whole document is one conflict.
+const PASSES: usize = 16;
 
 /// Merges `sides`, which are versions of `base`, under `rules`.
 pub fn merge(base: &Document<'_>, sides: &[Document<'_>], rules: &dyn Rules) -> Merged {
@@ -33,29 +58,43 @@ impl<'r> Merger<'r> {
         self
     }
 
-    /// Merges `sides`, which are versions of `base`. The document is the only unit so far.
+    /// Merges `sides`, which are versions of `base`.
     pub fn merge(&self, base: &Document<'_>, sides: &[Document<'_>]) -> Merged {
-        let sides: Vec<String> = sides.iter().map(|side| side.text().to_owned()).collect();
-        let base = base.text().to_owned();
-        let mut changed = sides.iter().filter(|side| **side != base);
-        let first = changed.next().unwrap_or(&base);
-        if changed.all(|side| side == first) {
-            return Merged { agreed: first.clone(), holes: Vec::new(), conflicts: Vec::new() };
-        }
-        let conflict = Conflict {
-            id: ConflictId::from_hash(0),
-            kind: ConflictKind::Replace,
-            path: "/".to_owned(),
-            level: "document".to_owned(),
-            rule: "overlap".to_owned(),
-            reason: "both sides changed the document".to_owned(),
-            base_ranges: std::iter::once(0..base.len()).collect(),
-            base: base.clone(),
-            sides: sides.clone(),
-            policy: self.rules.policy().clone(),
-            choice: None,
+        let paired = base.paired(self.rules);
+        let bytes = base.text().len();
+        self.merge_logs(base, &work::map(sides, bytes, |side| diff(&paired, side, self.rules)))
+    }
+
+    /// Merges one log for each side. A log of another base is diffed against `base` afresh.
+    pub fn merge_logs(&self, base: &Document<'_>, logs: &[Log<'_>]) -> Merged {
+        let paired = base.paired(self.rules);
+        let fits = |log: &Log<'_>| {
+            let (text, own) = (base.text(), log.base.text());
+            (std::ptr::eq(text, own) || text == own)
+                && log.base.nodes().len() == paired.nodes().len()
         };
-        let hole = Hole { base, sides, union: None, at: 0, conflict: 0, ordinal: 0 };
-        Merged { agreed: String::new(), holes: vec![hole], conflicts: vec![conflict] }
+        let redone: Vec<Option<Log<'_>>> = logs
+            .iter()
+            .map(|log| (!fits(log)).then(|| diff(&paired, &log.side, self.rules)))
+            .collect();
+        let logs = logs.iter().zip(&redone).map(|(log, redone)| redone.as_ref().unwrap_or(log));
+        let inputs = Inputs::new(self.rules, &paired, logs.collect());
+
+        let mut contests = Contests::asked_for(&paired, &self.contested);
+        let mut inspector = Inspector::new(&inputs, base);
+        for _ in 0..PASSES {
+            let output = Engine { inputs: &inputs, contests: &contests }.document();
+            if moves::contest_loose_ends(&inputs, &output, &mut contests) {
+                continue;
+            }
+            let mut merged = assemble::merged(&inputs, &output);
+            if !inspector.contest_breaches(&merged, &output, &mut contests) {
+                policy::settle(&mut merged, &mut inspector);
+                return merged;
+            }
+        }
+        let mut merged = assemble::merged(&inputs, &inspector.whole_document_conflict());
+        policy::settle(&mut merged, &mut inspector);
+        merged
     }
 }

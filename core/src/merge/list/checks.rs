@@ -1,0 +1,184 @@
+//! What can be judged only on the merged list: its order, and whether its tags nest.
+
+use super::List;
+use super::cells::Cells;
+use super::chunks::{self, Body, Chunk};
+use super::marks::Marks;
+use crate::conflict::ConflictKind;
+use crate::log::{ChangeKind, Edge, Op, Reach};
+use crate::rules::Order;
+use crate::span::Span;
+use crate::tree::{Kind, NodeId};
+
+/// Reorders that would take more comparisons than this are taken to contradict each other.
+const COMPARISONS: usize = 1 << 24;
+
+pub(super) fn apply<'m>(
+    list: &List<'m>,
+    cells: &Cells<'m>,
+    chunks: &[Chunk<'m>],
+    marks: &mut Marks,
+) {
+    if list.tracks.len() < 2 {
+        return;
+    }
+    if list.tracks.iter().any(|track| !track.restructures.is_empty())
+        && let Some(near) = misnested(list, cells, chunks)
+    {
+        marks.add_restructures(list, cells, near);
+    }
+    if (0..list.tracks.len()).any(|track| !list.log(track).moves.all().is_empty()) {
+        check_order(list, cells, chunks, marks);
+        check_left_behind(list, cells, chunks, marks);
+    }
+}
+
+/// A head or a tail that stands in the list by itself.
+struct Tag<'m> {
+    edge: Edge,
+    name: &'m str,
+    /// For a wrapper, its track and node: it must close itself.
+    wrapper: Option<(usize, NodeId)>,
+    old: Span,
+}
+
+fn tag<'m>(list: &List<'m>, cells: &Cells<'m>, chunk: &Chunk<'m>) -> Option<Tag<'m>> {
+    let cell = match &chunk.body {
+        Body::Cell(cell) => *cell,
+        Body::Entry(entry) => entry.first().cell,
+        _ => return None,
+    };
+    let tags = cells.acts(cell).iter().zip(&list.tracks).enumerate().filter_map(
+        |(index, (act, track))| {
+            let (edge, old, new) = match act.op {
+                Op::KeepTag(edge, old, new) => (edge, Some(list.base_node(old)), track.node(new)),
+                Op::InsertTag(edge, new) => (edge, None, track.node(new)),
+                _ => return None,
+            };
+            let wraps = track
+                .restructures
+                .iter()
+                .any(|it| it.kind == ChangeKind::Wrap && it.new == new.whole());
+            let tag = Tag {
+                edge,
+                name: new.name(),
+                wrapper: wraps.then_some((index, new.id())),
+                old: cells.old(cell),
+            };
+            Some((old.is_some_and(|old| old.name() != new.name()), tag))
+        },
+    );
+    tags.max_by_key(|(is_renamed, _)| *is_renamed).map(|(_, tag)| tag)
+}
+
+/// The stretch of the base between the first two tags that do not fit together.
+fn misnested<'m>(list: &List<'m>, cells: &Cells<'m>, chunks: &[Chunk<'m>]) -> Option<Span> {
+    let mut open: Vec<Tag<'_>> = Vec::new();
+    for tag in chunks.iter().filter_map(|chunk| tag(list, cells, chunk)) {
+        if tag.edge == Edge::Head {
+            open.push(tag);
+            continue;
+        }
+        match open.pop() {
+            Some(head) if (head.name, head.wrapper) == (tag.name, tag.wrapper) => {}
+            head => return Some(head.map_or(tag.old, |head| head.old.join(tag.old))),
+        }
+    }
+    open.pop().map(|head| head.old)
+}
+
+/// A stretch of base items in the merged list, and where it starts in the base and in each track.
+struct Ranked {
+    base: u32,
+    tracks: Vec<Option<u32>>,
+    is_moved: bool,
+}
+
+fn ranked(list: &List<'_>, cells: &Cells<'_>, chunk: &Chunk<'_>) -> Option<Ranked> {
+    let entry = match &chunk.body {
+        Body::Cell(_) => {
+            let tracks =
+                chunk.place.tracks.iter().map(|span| span.map(|span| span.start)).collect();
+            return Some(Ranked { base: chunk.place.base?.start, tracks, is_moved: false });
+        }
+        Body::Entry(entry) => entry,
+        _ => return None,
+    };
+    let old = list.base_node(entry.first().moved.filter(|it| it.reach == Reach::Reorder)?.old);
+    let source = cells.overlapping(old.whole()).start;
+    let start = |track: usize| match list.log(track).moves.of_old(old.id()) {
+        Some(moved) => Some(list.tracks[track].node(moved.new).whole().start),
+        None => {
+            let new = cells.acts(source)[track].new;
+            (!new.is_empty()).then(|| new.start + (old.whole().start - cells.old(source).start))
+        }
+    };
+    let tracks = (0..list.tracks.len()).map(start).collect();
+    (old.kind() != Kind::Remark).then_some(Ranked {
+        base: old.whole().start,
+        tracks,
+        is_moved: true,
+    })
+}
+
+/// Two items must be swapped in the result exactly when some side swapped them.
+fn check_order(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: &mut Marks) {
+    let reorders = || {
+        let entries = chunks.iter().filter_map(|chunk| match &chunk.body {
+            Body::Entry(entry) => Some(entry),
+            _ => None,
+        });
+        entries
+            .flat_map(|entry| &entry.members)
+            .filter(|it| it.moved.is_some_and(|it| it.reach == Reach::Reorder))
+    };
+    let first = reorders().next().map(|insertion| insertion.track);
+    if list.level.children != Order::Ordered || reorders().all(|it| Some(it.track) == first) {
+        return;
+    }
+    let ranks: Vec<Ranked> = chunks.iter().filter_map(|chunk| ranked(list, cells, chunk)).collect();
+    let is_right = |before: &Ranked, after: &Ranked| {
+        let was_so = before.base < after.base;
+        let mut orders =
+            before.tracks.iter().zip(&after.tracks).filter_map(|it| Some((*it.0)? < (*it.1)?));
+        if was_so { orders.all(|is_so| is_so) } else { orders.any(|is_so| is_so) }
+    };
+    let moved = || ranks.iter().enumerate().filter(|(_, rank)| rank.is_moved);
+    let is_one_order =
+        |track: usize| ranks.iter().filter_map(|rank| rank.tracks[track]).is_sorted();
+    let agrees = match moved().count() * ranks.len() <= COMPARISONS {
+        true => moved().all(|(at, rank)| {
+            ranks[..at].iter().all(|it| is_right(it, rank))
+                && ranks[at + 1..].iter().all(|it| is_right(rank, it))
+        }),
+        false => reorders()
+            .map(|it| it.track)
+            .collect::<foldhash::HashSet<_>>()
+            .into_iter()
+            .all(is_one_order),
+    };
+    if !agrees {
+        let reason = "the sides put its children in contradicting orders";
+        let dispute = list.subject.clone().dispute(ConflictKind::Order, reason);
+        reorders().for_each(|insertion| marks.add_cell(insertion.cell, dispute.clone()));
+    }
+}
+
+/// An insertion between two nodes that went to another parent has lost its context.
+fn check_left_behind(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: &mut Marks) {
+    for chunk in chunks {
+        if let Body::Entry(entry) = &chunk.body
+            && let Some((track, carrier)) = chunks::carriers(list, cells, entry)
+            && let moved = list.log(track).side.node_around(carrier.range())
+            && list.log(track).moves.of_new(moved.id()).is_some_and(|it| it.reach == Reach::Across)
+        {
+            let cell = entry.first().cell;
+            let reason = "one side added to a stretch that another moved to another parent";
+            let dispute =
+                list.subject.at(cells.old(cell).start).dispute(ConflictKind::Move, reason);
+            let before = (0..cell).rev().find(|&it| !cells.is_slot(it)).unwrap_or(cell);
+            let after = (cell..cells.len()).find(|&it| !cells.is_slot(it)).unwrap_or(cell);
+            marks.add(before..after + 1, dispute);
+        }
+    }
+}
