@@ -103,16 +103,19 @@ impl<'m> Engine<'m> {
         self.inputs.logs[side.0].side.node(log.new)
     }
 
+    /// Whether a node from another parent was moved into the edited one.
+    pub fn imports(self, edit: Edit<'m>) -> bool {
+        self.inputs.logs[edit.0.0].moves.first_import(self.edited(edit).ids_below()).is_some()
+    }
+
     /// Writes the base node `base` with the changes of `edits`.
     pub fn node(self, base: Node<'m>, edits: &[Edit<'m>], out: &mut Output) {
         let Some(&first) = edits.first() else {
             return out.copy(Version::Base, base.whole());
         };
         let stands_alone = |&edit: &Edit<'m>| {
-            let new = self.edited(edit);
-            let below = crate::tree::NodeId(new.id().0 + 1)..new.ids().end;
-            self.inputs.logs[edit.0.0].moves.first_import(below).is_none()
-                && (edit.0 == first.0 || new.text() == self.edited(first).text())
+            !self.imports(edit)
+                && (edit.0 == first.0 || self.edited(edit).text() == self.edited(first).text())
         };
         if edits.iter().all(stands_alone) && self.contests.within(base.whole()).next().is_none() {
             return out.copy(Version::Side(first.0), self.edited(first).whole());

@@ -139,6 +139,12 @@ impl<'d> Node<'d> {
         self.id..NodeId(self.subtree_end())
     }
 
+    /// The ids of the nodes inside it.
+    #[inline]
+    pub(crate) fn ids_below(self) -> Range<NodeId> {
+        NodeId(self.id.0 + 1)..NodeId(self.subtree_end())
+    }
+
     /// The last child that starts before `offset`.
     pub(crate) fn child_before(self, offset: u32) -> Option<Self> {
         let below = &self.subtree_records()[1..];

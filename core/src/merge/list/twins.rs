@@ -219,7 +219,9 @@ impl<'m> Joiner<'_, 'm> {
     fn unite(&mut self, group: &[usize], otherwise: Accord) {
         let said = |&index: &usize| self.insertions[index].node.map(Digest::of_node);
         let differ = group.iter().any(|index| said(index) != said(&group[0]));
-        group[1..].iter().for_each(|&other| drop(self.link(group[0], other)));
+        for &other in &group[1..] {
+            self.link(group[0], other);
+        }
         if differ {
             self.accords.insert(group[0], otherwise);
         }

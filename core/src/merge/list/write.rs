@@ -260,15 +260,17 @@ impl<'m> Writer<'_, 'm> {
     fn in_transit(&self, old: crate::tree::Node<'m>) -> Option<String> {
         let inputs = self.list.engine.inputs;
         inputs.moves_of(old).next()?;
-        let below = crate::tree::NodeId(old.id().0 + 1)..old.ids().end;
-        if inputs.logs.iter().any(|log| log.moves.exports_any(below.clone())) {
-            return None;
-        }
         let contests = Contests::default();
         let engine = Engine { inputs, contests: &contests };
+        let edits = engine.edits_of(old)?;
+        if edits.iter().any(|&edit| engine.imports(edit))
+            || inputs.logs.iter().any(|log| log.moves.exports_any(old.ids_below()))
+        {
+            return None;
+        }
         let mut out = Output::default();
-        engine.node(old, &engine.edits_of(old)?, &mut out);
-        out.clean_text(inputs).filter(|_| out.placed.is_empty() && out.stranded.is_empty())
+        engine.node(old, &edits, &mut out);
+        out.clean_text(inputs).filter(|_| out.stranded.is_empty())
     }
 }
 
