@@ -1,6 +1,7 @@
 //! Finds missing required children, children out of order, repeated ids, and references to nothing.
 
 use std::borrow::Cow;
+use std::collections::hash_map::Entry as Slot;
 use std::ops::Range;
 
 use foldhash::HashMap;
@@ -131,11 +132,12 @@ impl<'d> Survey<'d> {
                 && entries[..index].iter().all(|earlier| earlier.name != entry.name)
                 && let Some(value) = holder.identity(schema)
             {
-                let id = (entry.name.as_str(), value);
-                if !self.ids.contains_key(&id) {
-                    self.ids.insert(id, holder.range.clone());
-                } else if unique {
-                    self.repeats.push((id, holder.range.clone()));
+                match self.ids.entry((&entry.name, value)) {
+                    Slot::Vacant(slot) => _ = slot.insert(holder.range.clone()),
+                    Slot::Occupied(slot) if unique => {
+                        self.repeats.push((slot.key().clone(), holder.range.clone()));
+                    }
+                    Slot::Occupied(_) => {}
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Runs the binary as users do. One module for each command.
 
-mod check;
 mod cases;
+mod check;
 mod git_driver;
 mod git_install;
 mod git_replay;

@@ -154,7 +154,7 @@ fn level_for(name: &str, groups: &[Vec<Node<'_>>], keys: &HashMap<&str, FoundKey
     if most > 1 {
         level.comment = Some(format!("`{name}`: {count} seen, up to {most} under one parent."));
         match key {
-            Some(key) if key.convincing => drop(level.set("key", key.parts.clone())),
+            Some(key) if key.convincing => _ = level.set("key", key.parts.clone()),
             Some(key) => level.suggest("key", key.parts.clone(), "it tells all siblings apart"),
             None => {}
         }

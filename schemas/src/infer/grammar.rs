@@ -55,10 +55,10 @@ impl Draft {
             level.set("children", "unordered");
         }
         match element.content {
-            Content::Mixed => drop(level.set("text", "words")),
-            Content::Value(Value::Tokens | Value::References) => drop(level.set("text", "tokens")),
+            Content::Mixed => _ = level.set("text", "words"),
+            Content::Value(Value::Tokens | Value::References) => _ = level.set("text", "tokens"),
             Content::Value(Value::Text) => {}
-            Content::Value(_) => drop(level.set("text", "value")),
+            Content::Value(_) => _ = level.set("text", "value"),
             _ => {}
         }
         let children = element.children.iter().filter(|(_, it)| it.required).map(|it| it.0.clone());
@@ -124,9 +124,9 @@ impl Draft {
                 level.set("text", "tokens");
             }
             match value {
-                Value::Id => drop(level.set("unique", true)),
+                Value::Id => _ = level.set("unique", true),
                 Value::Tokens => {}
-                _ if has_ids => drop(level.set("refers-to", ID)),
+                _ if has_ids => _ = level.set("refers-to", ID),
                 _ => self.omissions.push(format!("{name} values, as nothing is declared an ID")),
             }
             self.add(level);

@@ -79,6 +79,20 @@ fn a_dtd_gives_order_counts_ids_and_references() {
 }
 
 #[test]
+fn choices_keep_an_order_only_if_they_agree_on_it() {
+    for (model, breaches) in
+        [("((p+, s*) | s+)", 1), ("((p, s) | (s, p))", 0), ("((p, s) | s)*", 0)]
+    {
+        let draft = draft(Grammar::from_dtd, &[("g", &format!("<!ELEMENT a {model}>"))]).unwrap();
+        assert_eq!(
+            causes(&schema(&draft.to_string()), "<a><s/><p/></a>").len(),
+            breaches,
+            "{model}"
+        );
+    }
+}
+
+#[test]
 fn an_xsd_gives_its_identity_constraints_too() {
     let main = xsd("<x:include schemaLocation='types.xsd'/>
         <x:element name='shop'><x:complexType><x:sequence>

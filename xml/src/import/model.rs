@@ -48,7 +48,20 @@ impl Model {
             all.repeats |= count.repeats;
         }
         let is_inexact = !repeats || choices.iter().any(|it| it.is_inexact || it.places.len() > 1);
-        Self { places: Vec::new(), counts, is_inexact }.in_any_order()
+        // In `(a+, b*) | b+`, the order of the longest choice holds for all.
+        let longest = choices.iter().max_by_key(|choice| choice.places.len());
+        match longest.filter(|longest| choices.iter().all(|it| it.keeps_order_of(longest))) {
+            Some(longest) => Self { places: longest.places.clone(), counts, is_inexact },
+            None => Self { places: Vec::new(), counts, is_inexact }.in_any_order(),
+        }
+    }
+
+    fn keeps_order_of(&self, other: &Self) -> bool {
+        let mut rest = &other.places[..];
+        self.places.iter().all(|names| {
+            let found = rest.iter().position(|place| names.is_subset(place));
+            found.inspect(|place| rest = &rest[*place..]).is_some()
+        })
     }
 
     pub fn occurring(mut self, optional: bool, repeats: bool) -> Self {
