@@ -2,9 +2,6 @@
     <application>
         <activity android:name=".Tickets" android:exported="true">
             <intent-filter>
-                <action android:name="android.intent.action.MAIN" />
-            </intent-filter>
-            <intent-filter>
                 <action android:name="android.intent.action.SEND" />
             </intent-filter>
         </activity>

@@ -2,7 +2,6 @@
   <chapter id="tides">
     <title>Tides</title>
     <para>The moon pulls at the water.</para>
-    <para>The sea rises twice a day.</para>
     <para>Spring tides rise highest.</para>
   </chapter>
 </book>

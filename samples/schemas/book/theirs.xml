@@ -1,7 +1,6 @@
 <book>
   <chapter id="tides">
     <title>Tides</title>
-    <para>The sea rises twice a day.</para>
     <para>Spring tides rise highest.</para>
   </chapter>
 </book>

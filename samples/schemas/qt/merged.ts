@@ -10,6 +10,9 @@
         <source>Book</source>
         <comment>verb</comment>
         <translation>Buchen</translation>
+    </message>
+    <message>
+        <source>Book</source>
         <comment>noun</comment>
         <translation>Buch</translation>
     </message>

@@ -10,8 +10,11 @@
         <readable>true</readable>
     </fieldPermissions>
     <fieldPermissions>
+<<<<<<< ours
         <editable>true</editable>
+=======
         <editable>false</editable>
+>>>>>>> theirs
         <field>Ticket__c.Seat__c</field>
         <readable>true</readable>
     </fieldPermissions>
