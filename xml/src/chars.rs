@@ -40,7 +40,7 @@ pub(crate) fn is_encoding_name(name: &str) -> bool {
 }
 
 /// The first byte of U+FFFE and U+FFFF, the only illegal characters beyond ASCII that UTF-8 has.
-const SUSPECT: u8 = 0xEF;
+pub(crate) const SUSPECT: u8 = 0xEF;
 
 /// The first offset from `offset` on that holds `<`, `&`, `also` or a character that may be
 /// illegal; the length of `bytes` if there is none.

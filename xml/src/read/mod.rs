@@ -52,6 +52,8 @@ pub(crate) struct Stride {
     pub probe: usize,
     /// The bytes that a thread reads ahead at a time.
     pub chunk: usize,
+    /// Reading ahead adds work, so it pays only if another thread has nothing else to do.
+    pub needs_idle_thread: bool,
 }
 
 /// All that could be read of a text.
@@ -66,7 +68,7 @@ pub(crate) struct Survey {
 
 impl<'j> Job<'j> {
     pub fn new(limits: Limits, like: Option<&'j Document<'j>>) -> Self {
-        let stride = Stride { probe: 256, chunk: 256 << 10 };
+        let stride = Stride { probe: 256, chunk: 256 << 10, needs_idle_thread: true };
         Self { limits, like, required_entities: None, stride }
     }
 
@@ -186,7 +188,7 @@ impl<'t> Reader<'t> {
     /// Reads up to the root's end tag: beside the other version while that saves work, and on
     /// several threads while it does not.
     fn root_content(&mut self, job: &Job<'_>) -> Result<(), Problem> {
-        let Stride { probe, chunk } = job.stride;
+        let Stride { probe, chunk, .. } = job.stride;
         let like = job.like.filter(|like| self.problems_so_far() == 0 && self.context.fits(like));
         let mut beside = like.map(|like| Beside::new(like, self.text, probe));
         self.tree.reserve(like.map_or(0, |like| like.nodes().len() * 9 / 8));
@@ -203,7 +205,7 @@ impl<'t> Reader<'t> {
                 span = least;
             } else if left >= least && self.is_in_content() && rayon::current_num_threads() > 1 {
                 span = if beside.is_some() { left.min(span * 2) } else { left };
-                self.content_in_parallel(self.offset + span, chunk)?;
+                self.content_in_parallel(self.offset + span, job.stride)?;
             }
         }
         Ok(())

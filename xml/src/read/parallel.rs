@@ -8,10 +8,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use pleach_core::Document;
+use rayon::FnContext;
 use rayon::prelude::*;
 
 use super::donor::{Nobody, Overlap};
-use super::{Context, Reader, Role, Traits};
+use super::{Context, Reader, Role, Stride, Traits};
 use crate::format::{Limits, Xml};
 use crate::problem::Problem;
 
@@ -24,6 +25,9 @@ const CHUNKS_PER_THREAD: usize = 8;
 
 /// How often a thread tries a later start, as it must when its chunk starts inside CDATA.
 const ATTEMPTS: usize = 16;
+
+/// In bytes. A guess that spares most chunks a growing array.
+const USUAL_NODE_SIZE: usize = 32;
 
 static XML: Xml = Xml::new();
 
@@ -44,19 +48,31 @@ struct Scout<'t> {
 
 impl<'t> Reader<'t> {
     /// Like [`Reader::content`], with rayon's current pool reading ahead.
-    pub(super) fn content_in_parallel(&mut self, until: usize, size: usize) -> Result<(), Problem> {
+    pub(super) fn content_in_parallel(
+        &mut self,
+        until: usize,
+        stride: Stride,
+    ) -> Result<(), Problem> {
+        let size = stride.chunk;
         let starts: Vec<usize> = (self.offset..until).step_by(size).collect();
         let mut ready = Vec::new();
         for batch in starts.chunks(CHUNKS_PER_THREAD * rayon::current_num_threads()) {
             let (text, limits, context) = (self.text, self.limits, Arc::clone(&self.context));
             let scout = Scout { text, limits, context, outer: self.inherited() };
-            let read_ahead = || {
+            let catch_up = |_| {
+                self.take_over(ready)?;
+                self.content(batch[0], &mut Nobody)
+            };
+            let read_ahead = |context: FnContext| {
+                if stride.needs_idle_thread && !context.migrated() {
+                    return Vec::new();
+                }
                 let starts = batch.par_iter().with_max_len(1);
                 starts.filter_map(|&start| scout.read(start..start + size)).collect()
             };
-            let taken;
-            (taken, ready) = rayon::join(|| self.take_over(ready), read_ahead);
-            taken?;
+            let caught_up;
+            (caught_up, ready) = rayon::join_context(catch_up, read_ahead);
+            caught_up?;
         }
         self.take_over(ready)?;
         self.content(until, &mut Nobody)
@@ -85,6 +101,7 @@ impl<'t> Scout<'t> {
             let context = Arc::clone(&self.context);
             let mut reader = Reader::new(text, Role::Chunk, self.limits, context).ok()?;
             reader.outer = self.outer;
+            reader.tree.reserve(text.len() / USUAL_NODE_SIZE);
             match reader.content(text.len(), &mut Nobody) {
                 Err(problem) if problem.offset < text.len() / 2 => start += problem.offset + 1,
                 _ => {

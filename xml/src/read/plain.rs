@@ -1,9 +1,10 @@
-//! The quick way through an ordinary start tag: ASCII names, and values with nothing to check.
+//! The quick way through an ordinary start tag, whose values hold nothing that needs a check.
 //! It gives up on all else, so it never has to say what is wrong.
 
 use super::tags::{Attribute, StartTag};
 use super::token::TagEnd;
 use crate::chars;
+use crate::cursor::Cursor;
 
 const STARTS: u8 = 1;
 const CONTINUES: u8 = 2;
@@ -30,7 +31,7 @@ pub(super) fn start_tag<'t>(
 ) -> Option<StartTag<'t>> {
     let bytes = text.as_bytes();
     let mut classes = 0;
-    let mut offset = name_end(bytes, start + 1, &mut classes)?;
+    let mut offset = name_end(text, start + 1, &mut classes)?;
     let name = text.get(start + 1..offset)?;
     let end = loop {
         let before_space = offset;
@@ -43,7 +44,7 @@ pub(super) fn start_tag<'t>(
             _ if offset == before_space => return None,
             _ => {}
         }
-        let equals = name_end(bytes, offset, &mut classes)?;
+        let equals = name_end(text, offset, &mut classes)?;
         let [b'=', quote @ (b'"' | b'\''), ..] = bytes[equals..] else { return None };
         let value_end = value_end(bytes, equals + 2, quote)?;
         let (name, value) = (text.get(offset..equals)?, text.get(equals + 2..value_end)?);
@@ -53,18 +54,23 @@ pub(super) fn start_tag<'t>(
     Some(StartTag { name, end, has_colon: classes & COLON != 0 })
 }
 
-/// Where the ASCII name at `start` ends. The classes of its bytes are added to `seen`.
+/// Where the name at `start` ends. The classes of its bytes are added to `seen`.
 #[inline(always)]
-fn name_end(bytes: &[u8], start: usize, seen: &mut u8) -> Option<usize> {
+fn name_end(text: &str, start: usize, seen: &mut u8) -> Option<usize> {
+    let bytes = text.as_bytes();
     let class_at = |offset: usize| bytes.get(offset).map(|byte| CLASSES[usize::from(*byte)]);
-    let mut class = class_at(start).filter(|class| class & STARTS != 0)?;
-    let mut offset = start;
+    let first = class_at(start)?;
+    let (mut offset, mut class) = (start, first);
     while class != 0 {
         *seen |= class;
         offset += 1;
         class = class_at(offset)?;
     }
-    Some(offset)
+    if bytes[offset].is_ascii() {
+        return (first & STARTS != 0).then_some(offset);
+    }
+    *seen |= COLON;
+    Cursor::new(text, start).name("").ok().map(|name| start + name.len())
 }
 
 #[inline(always)]
@@ -76,6 +82,7 @@ fn value_end(bytes: &[u8], mut offset: usize, quote: u8) -> Option<usize> {
             [b'&', b'l' | b'g', b't', b';', ..]
             | [b'&', b'a', b'm', b'p', b';', ..]
             | [b'&', b'q', b'u', b'o', b't', b';', ..] => offset += 4,
+            [chars::SUSPECT, second, ..] if second != 0xBF => offset += 3,
             _ => return None,
         }
     }

@@ -51,7 +51,7 @@ impl Traits {
                 self = Self::SETS_SPACE.with(Self::PRESERVES_SPACE, attribute.value == "preserve");
             }
             is_vouched_for &= root.vouches_for(name);
-            mixes_prefixes |= *first_prefix.get_or_insert(prefix) != prefix;
+            mixes_prefixes |= !first_prefix.get_or_insert(prefix).is(prefix);
         }
         let may_clash = mixes_prefixes && may_repeat_local_name(attributes);
         self.with(Self::NEEDS_SCOPE, !is_vouched_for || may_clash)
@@ -79,7 +79,7 @@ impl From<Traits> for Tag {
 
 /// The prefixes that the root element declares, which are in scope everywhere.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct RootPrefixes<'t>(Vec<&'t str>);
+pub(super) struct RootPrefixes<'t>(Vec<Prefix<'t>>);
 
 impl<'t> RootPrefixes<'t> {
     /// Any further ones are left to the namespace check, so that a look-up stays short.
@@ -88,29 +88,51 @@ impl<'t> RootPrefixes<'t> {
     pub fn declared_by(attribute_names: impl Iterator<Item = &'t str>) -> Self {
         let prefixes = attribute_names.filter_map(|name| name.strip_prefix("xmlns:"));
         let usable = prefixes.filter(|prefix| !matches!(*prefix, "" | "xmlns"));
-        Self(usable.take(Self::MOST).collect())
+        Self(usable.take(Self::MOST).chain(["xml"]).map(|it| Prefix::new(it.as_bytes())).collect())
     }
 
     #[inline]
-    fn vouches_for(&self, (prefix, local): (&str, &str)) -> bool {
-        local.as_bytes().first().is_some_and(u8::is_ascii_alphabetic)
-            && split(local).is_none()
-            && (prefix == "xml" || self.0.contains(&prefix))
+    fn vouches_for(&self, (prefix, local): (Prefix<'_>, &[u8])) -> bool {
+        local.first().is_some_and(|first| first.is_ascii_alphabetic() || *first == b'_')
+            && local.iter().all(|byte| *byte != b':')
+            && self.0.iter().any(|declared| declared.is(prefix))
+    }
+}
+
+/// A prefix that compares as one number if it is short, as nearly all are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Prefix<'t> {
+    front: &'t [u8],
+    last_eight: u64,
+}
+
+impl<'t> Prefix<'t> {
+    #[inline]
+    fn new(bytes: &'t [u8]) -> Self {
+        let last_eight = bytes.iter().fold(0, |packed, byte| packed << 8 | u64::from(*byte));
+        Self { front: &bytes[..bytes.len().saturating_sub(8)], last_eight }
+    }
+
+    #[inline]
+    fn is(self, other: Prefix<'_>) -> bool {
+        self.last_eight == other.last_eight
+            && (self.front.len() + other.front.len() == 0 || self.front == other.front)
     }
 }
 
 /// A name's prefix and the rest. Names are too short for `split_once` to pay.
 #[inline]
-fn split(name: &str) -> Option<(&str, &str)> {
-    let colon = name.bytes().position(|byte| byte == b':')?;
-    Some((&name[..colon], &name[colon + 1..]))
+fn split(name: &str) -> Option<(Prefix<'_>, &[u8])> {
+    let name = name.as_bytes();
+    let colon = name.iter().position(|byte| *byte == b':')?;
+    Some((Prefix::new(&name[..colon]), &name[colon + 1..]))
 }
 
 fn may_repeat_local_name(attributes: &[Attribute<'_>]) -> bool {
     if attributes.len() > FEW_ATTRIBUTES {
         return true;
     }
-    let mut locals = [""; FEW_ATTRIBUTES];
+    let mut locals: [&[u8]; _] = [b""; FEW_ATTRIBUTES];
     attributes.iter().filter_map(|attribute| split(attribute.name)).enumerate().any(|(at, name)| {
         locals[at] = name.1;
         locals[..at].contains(&name.1)

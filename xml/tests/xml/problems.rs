@@ -55,6 +55,7 @@ fn each_fault_is_named_once_at_its_place() {
         ("<r/><!DOCTYPE r>", "1:5: a DOCTYPE is only allowed once"),
         ("<r><a xmlns:p='u'/><p:b/></r>", "1:20: the namespace prefix p is not declared"),
         ("<r xmlns:p='u'><p:a:b/></r>", "1:16: the name p:a:b is not"),
+        ("<r xmlns:a-long-prefix='u'><b-long-prefix:c/></r>", "1:28: the namespace prefix b-long"),
         ("<r xmlns:p=''/>", "1:4: xmlns:p declares an empty"),
         ("<r xmlns:p='u' xmlns:q='u'><a p:x='' q:x=''/></r>", "1:38: the attributes p:x and q:x"),
     ] {

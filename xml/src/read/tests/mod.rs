@@ -146,8 +146,11 @@ fn shortcuts_change_nothing() {
                 _ => generator.edit(&text),
             };
             let random = &mut generator.0;
-            let stride =
-                Stride { probe: random.random_range(1..24), chunk: random.random_range(8..200) };
+            let stride = Stride {
+                probe: random.random_range(1..24),
+                chunk: random.random_range(8..200),
+                needs_idle_thread: random.random_ratio(1, 4),
+            };
             let like = random.random_ratio(3, 4).then_some(&base);
             let depth = if random.random() { depth } else { Limits::DEFAULT.depth };
             let job = Job { stride, ..Job::new(Limits { depth, ..Limits::DEFAULT }, like) };
@@ -197,7 +200,10 @@ fn pairs_in_the_other_version_are_not_taken_over() {
 
 #[test]
 fn other_threads_read_most_of_a_large_text() {
-    let job = Job { stride: Stride { probe: 256, chunk: 2000 }, ..Job::new(Limits::DEFAULT, None) };
+    let job = Job {
+        stride: Stride { probe: 256, chunk: 2000, needs_idle_thread: false },
+        ..Job::new(Limits::DEFAULT, None)
+    };
     let plain = records(0..2000);
     let preserving = plain.replace("<r>", "<r xml:space='preserve'>");
     let with_cdata = plain.replace("record", "<![CDATA[<p>one<br>two</p> & <i>three</i>]]>");
