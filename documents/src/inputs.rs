@@ -7,6 +7,7 @@ use pleach_schemas::{Schema, Syntax};
 use pleach_xml::{DecodeWarning, Decoded, Encoding, Position, Xml};
 use rayon::prelude::*;
 
+use crate::declaration;
 use crate::error::{Cause, Error, Version};
 use crate::limits::Limits;
 use crate::line_ends::LineEnds;
@@ -51,7 +52,7 @@ pub struct Inputs<'b> {
 struct Input<'b> {
     decoded: Decoded<'b>,
     line_ends: Option<LineEnds>,
-    /// The text with LF, where it has other line ends and the merge runs on LF.
+    /// The text to merge, where its line ends or its declaration had to give way.
     normalised: Option<String>,
 }
 
@@ -83,6 +84,12 @@ impl<'b> Inputs<'b> {
         read_ascii_as_its_siblings(&mut versions, &all);
         let line_ends = merged_line_ends(&versions);
         let is_normalised = normalise(&mut versions);
+        if is_xml {
+            let texts: Vec<&str> = versions.iter().map(Input::text).collect();
+            for (index, text) in declaration::break_ties(&texts) {
+                versions[index].normalised = Some(text);
+            }
+        }
         let (name, schema) = (name.to_owned(), schema.clone());
         let xml = Xml::with_limits((*limits).into());
         Ok(Self { name, schema, start, xml, versions, line_ends, is_normalised })

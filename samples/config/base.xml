@@ -2,7 +2,7 @@
 <service name="orders">
   <listen host="localhost" port="8080" timeout="30"/>
   <features>
-    <feature name="search" enabled="true"/>
     <feature name="fax" enabled="false"/>
+    <feature name="search" enabled="true"/>
   </features>
 </service>

@@ -142,7 +142,7 @@ fn the_recipe_for_subversion_works() {
         svn(&["checkout", &url, copy]);
         write_pair(&sandbox, copy, index);
     }
-    svn(&["commit", "theirs", "-m", "theirs"]);
+    svn(&["commit", "theirs", "-m", "change"]);
     svn(&["update", "ours", "--diff3-cmd", sandbox.path("pleach-diff3").to_str().unwrap()]);
     assert_pair_merged(&sandbox, "ours");
     let status = svn(&["status", "--quiet", "ours"]).stdout;
