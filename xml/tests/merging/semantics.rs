@@ -1,0 +1,209 @@
+//! Small merges that pin the default rules.
+
+use pleach_core::{Choice, ConflictKind, Side};
+
+use crate::merge;
+use crate::model::content;
+
+/// The merge is `expected`, and is clean with the sides swapped too.
+#[track_caller]
+fn merges(base: &str, ours: &str, theirs: &str, expected: &str) {
+    let merged = merge(base, &[ours, theirs]);
+    assert_eq!(merged.text().as_deref(), Some(expected), "{:#?}", merged.conflicts());
+    assert!(merge(base, &[theirs, ours]).is_clean());
+}
+
+/// The merge has one conflict, of `kind`, in either order, and each side of it is well-formed.
+#[track_caller]
+fn conflicts(base: &str, ours: &str, theirs: &str, kind: ConflictKind) {
+    for merged in [merge(base, &[ours, theirs]), merge(base, &[theirs, ours])] {
+        let kinds: Vec<_> = merged.conflicts().iter().map(|conflict| conflict.kind).collect();
+        assert_eq!(kinds, [kind], "{merged:#?}");
+        content(&merged.text_taking(&Choice::Side(Side::OURS)));
+        content(&merged.text_taking(&Choice::Side(Side::THEIRS)));
+    }
+}
+
+#[test]
+fn an_insertion_that_holds_the_other_stands_once() {
+    merges("<p>Turn it off.</p>", "<p>Turn it fully off.</p>", "<p>Turn it now fully off.</p>", "<p>Turn it now fully off.</p>");
+    merges(
+        "<l><i>a</i><i>b</i></l>",
+        "<l><i>a</i><i>b</i><i>c</i></l>",
+        "<l><i>a</i><i>b</i><i>c</i><i>d</i></l>",
+        "<l><i>a</i><i>b</i><i>c</i><i>d</i></l>",
+    );
+    merges(
+        "<r><n/></r>",
+        "<r><n/><deps><d>1</d></deps></r>",
+        "<r><n/><deps><d>1</d><d>2</d></deps></r>",
+        "<r><n/><deps><d>1</d><d>2</d></deps></r>",
+    );
+}
+
+#[test]
+fn different_words_at_one_place_conflict() {
+    conflicts("<p>Use the tool.</p>", "<p>Use the red tool.</p>", "<p>Use the blue tool.</p>", ConflictKind::Insert);
+}
+
+#[test]
+fn the_same_insertion_stands_once_wherever_a_diff_could_put_it() {
+    merges(
+        "<p>Red wine, white bread and salt</p>",
+        "<p>Red wine, white cheese, white bread and salt</p>",
+        "<p>Dry wine, white cheese, white bread and pepper</p>",
+        "<p>Dry wine, white cheese, white bread and pepper</p>",
+    );
+}
+
+#[test]
+fn boilerplate_in_two_runs_is_kept_twice() {
+    merges(
+        "<m><i id='a'/><sep/></m>",
+        "<m><i id='a'/><sep/><i id='b'/><sep/></m>",
+        "<m><i id='a'/><sep/><i id='c'/><sep/></m>",
+        "<m><i id='a'/><sep/><i id='b'/><sep/><i id='c'/><sep/></m>",
+    );
+}
+
+#[test]
+fn a_comment_stays_with_the_element_that_it_introduces() {
+    merges(
+        "<r><e id='a'/><e id='z'/></r>",
+        "<r><!--new--><e id='n'/><e id='a'/><e id='z'/></r>",
+        "<r><e id='a'/><e id='z'/><!--new--><e id='n'/></r>",
+        "<r><!--new--><e id='n'/><e id='a'/><e id='z'/></r>",
+    );
+}
+
+#[test]
+fn a_rename_onto_a_key_that_the_other_side_adds_conflicts() {
+    conflicts(
+        "<r><e id='a'><v>north south east</v></e><e id='m'/></r>",
+        "<r><e id='b'><v>north south east</v></e><e id='m'/></r>",
+        "<r><e id='a'><v>north south east</v></e><e id='m'/><e id='b'/></r>",
+        ConflictKind::Constraint,
+    );
+}
+
+#[test]
+fn a_name_that_repeats_among_siblings_is_no_key() {
+    merges(
+        "<r><t name='x' v='1'/><t name='x' v='2'/></r>",
+        "<r><t name='x' v='1'/><t name='x' v='2'/><t name='x' v='3'/></r>",
+        "<r><t name='x' v='1'/><t name='x' v='2'/><t name='x' v='4'/></r>",
+        "<r><t name='x' v='1'/><t name='x' v='2'/><t name='x' v='3'/><t name='x' v='4'/></r>",
+    );
+}
+
+#[test]
+fn two_renames_or_two_replacements_conflict() {
+    conflicts("<r><ul><i>a b c</i></ul></r>", "<r><ol><i>a b c</i></ol></r>", "<r><dl><i>a b c</i></dl></r>", ConflictKind::Replace);
+    conflicts("<r><k/><true/></r>", "<r><k/><false/></r>", "<r><k/><null/></r>", ConflictKind::Replace);
+}
+
+const FOUR: &str = "<r><e id='a'/><e id='b'/><e id='c'/><e id='d'/></r>";
+
+fn order(ids: &str) -> String {
+    format!("<r>{}</r>", ids.chars().map(|id| format!("<e id='{id}'/>")).collect::<String>())
+}
+
+#[test]
+fn reorders_merge_unless_they_contradict() {
+    merges(FOUR, &order("bacd"), &order("abdc"), &order("badc"));
+    merges(FOUR, &order("bcda"), &order("bcd"), &order("bcd"));
+    conflicts(FOUR, &order("bacd"), &order("acbd"), ConflictKind::Order);
+}
+
+#[test]
+fn an_insertion_follows_neighbours_that_were_reordered() {
+    merges(&order("abcde"), &order("cdeab"), &order("axbcde"), &order("cdeaxb"));
+}
+
+#[test]
+fn a_move_into_or_out_of_a_deleted_part_conflicts() {
+    let base = "<r><g id='a'><e id='x'>one two</e><e id='y'/></g><g id='b'><e id='z'/></g></r>";
+    let moved = "<r><g id='a'><e id='y'/></g><g id='b'><e id='z'/><e id='x'>one two</e></g></r>";
+    conflicts(base, moved, "<r><g id='b'><e id='z'/></g></r>", ConflictKind::DeleteEdit);
+    conflicts(base, moved, "<r><g id='a'><e id='x'>one two</e><e id='y'/></g></r>", ConflictKind::DeleteEdit);
+    let deleted = "<r><g id='a'><e id='y'/></g><g id='b'><e id='z'/></g></r>";
+    conflicts(base, moved, deleted, ConflictKind::Move);
+}
+
+#[test]
+fn both_sides_of_a_contested_move_have_the_edits_inside_it() {
+    let text = |place: usize, word: &str| {
+        let mut groups = ["", "", ""].map(str::to_owned);
+        groups[place] = format!("<e id='x'>a {word} way home</e>");
+        format!("<r><g id='a'>{}</g><g id='b'>{}</g><g id='c'>{}</g></r>", groups[0], groups[1], groups[2])
+    };
+    let merged = merge(&text(0, "long"), &[&text(1, "long"), &text(2, "short")]);
+    assert_eq!(merged.text_taking(&Choice::Side(Side::OURS)), text(1, "short"));
+}
+
+#[test]
+fn wraps_that_cross_conflict() {
+    conflicts(
+        "<p>alpha beta gamma delta</p>",
+        "<p><b>alpha beta</b> gamma delta</p>",
+        "<p>alpha <i>beta gamma</i> delta</p>",
+        ConflictKind::Structure,
+    );
+}
+
+#[test]
+fn inserted_lines_take_on_a_reindentation() {
+    merges(
+        "<r>\n  <a/>\n  <a id='z'/>\n</r>",
+        "<r>\n\t<a/>\n\t<a id='z'/>\n</r>",
+        "<r>\n  <a/>\n  <a id='z'/>\n  <b>\n    <c><![CDATA[\n  x]]></c>\n  </b>\n</r>",
+        "<r>\n\t<a/>\n\t<a id='z'/>\n\t<b>\n\t\t<c><![CDATA[\n  x]]></c>\n\t</b>\n</r>",
+    );
+}
+
+#[test]
+fn an_entity_that_one_side_drops_and_the_other_uses_conflicts() {
+    conflicts(
+        "<!DOCTYPE r [<!ENTITY a 'x'><!ENTITY b 'y'>]><r><p>one</p></r>",
+        "<!DOCTYPE r [<!ENTITY b 'y'>]><r><p>one</p></r>",
+        "<!DOCTYPE r [<!ENTITY a 'x'><!ENTITY b 'y'>]><r><p>one</p><q>&a;</q></r>",
+        ConflictKind::Constraint,
+    );
+}
+
+#[test]
+fn scripts_without_spaces_merge_by_word() {
+    merges("<p>今天下午开会讨论预算</p>", "<p>明天下午开会讨论预算</p>", "<p>今天下午开会讨论计划</p>", "<p>明天下午开会讨论计划</p>");
+}
+
+#[test]
+fn a_no_break_space_is_content() {
+    conflicts("<r><p>ten km away</p><q/></r>", "<r><p>ten\u{a0}km away</p><q/></r>", "<r><q/></r>", ConflictKind::DeleteEdit);
+}
+
+#[test]
+fn with_no_base_differing_values_conflict() {
+    conflicts("", "<r><s name='a'>Retry</s></r>", "<r><s name='a'>Retry now</s></r>", ConflictKind::Insert);
+}
+
+#[test]
+fn sides_that_read_one_change_differently_agree() {
+    let entry = |group: &str, name: &str| format!("<d><groupId>{group}</groupId><artifactId>{name}</artifactId></d>");
+    let list = |entries: &[String]| format!("<l>{}<end/></l>", entries.concat());
+    let (old, new, other) = (entry("old", "fmt-tags-core"), entry("new", "fmt-tags-core"), entry("x", "y"));
+    merges(
+        &list(&[old, other.clone()]),
+        &list(&[new.clone(), other.clone()]),
+        &list(&[new.clone(), entry("new", "fmt-tags-extra"), other.clone()]),
+        &list(&[new, entry("new", "fmt-tags-extra"), other]),
+    );
+}
+
+#[test]
+fn nesting_as_deep_as_the_limit_merges_on_a_small_stack() {
+    let nested = |inner: &str| format!("{}{inner}{}", "<a>".repeat(3000), "</a>".repeat(3000));
+    let versions = ["<x>1</x><y>1</y>", "<x>2</x><y>1</y>", "<x>1</x><y>2</y>"].map(nested);
+    let thread = std::thread::Builder::new().stack_size(256 << 10);
+    let run = move || merge(&versions[0], &[&versions[1], &versions[2]]).into_text().ok();
+    assert!(thread.spawn(run).unwrap().join().unwrap() == Some(nested("<x>2</x><y>2</y>")));
+}
