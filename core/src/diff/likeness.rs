@@ -13,11 +13,15 @@ const SHORTLIST: usize = 4;
 /// About how many bytes of a node are read as words; larger nodes are sampled.
 const SAMPLED_BYTES: usize = 1 << 16;
 
+/// How many siblings are read to learn what is boilerplate, and how large they may be.
+const BACKGROUND: usize = 24;
+const BACKGROUND_BYTES: usize = 2048;
+
 /// A share from 0 to 1.
-pub(super) type Score = f32;
+pub(crate) type Score = f32;
 
 /// The distinct words of a node, its own name aside, as sorted hashes.
-pub(super) struct Words(Vec<u32>);
+pub(crate) struct Words(Vec<u32>);
 
 impl Words {
     pub fn of(node: Node<'_>) -> Self {
@@ -63,7 +67,7 @@ impl Words {
 
 /// A pair of nodes that share words.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Candidate {
+pub(crate) struct Candidate {
     pub old: usize,
     pub new: usize,
     pub score: Score,
@@ -73,7 +77,7 @@ pub(super) struct Candidate {
 
 /// The likeliest partners among `olds` of each of `news`. A word counts the less, the more nodes
 /// have it, so that records are not alike by their boilerplate. `others` only add to that count.
-pub(super) fn candidates(
+pub(crate) fn candidates(
     olds: &[Node<'_>],
     news: &[Node<'_>],
     others: &[Node<'_>],
@@ -127,4 +131,13 @@ pub(super) fn candidates(
         shortlist
     });
     shortlists.concat()
+}
+
+/// A few small children of `parent` that are not among `compared`, which is in document order.
+pub(crate) fn background<'d>(parent: Node<'d>, compared: &[Node<'_>]) -> Vec<Node<'d>> {
+    (parent.children().take(4 * BACKGROUND))
+        .filter(|child| child.text().len() <= BACKGROUND_BYTES)
+        .filter(|child| compared.binary_search_by_key(&child.id(), |node| node.id()).is_err())
+        .take(BACKGROUND)
+        .collect()
 }

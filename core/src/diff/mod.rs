@@ -4,8 +4,9 @@
 //! and what is left is paired in passes, from the surest evidence to the weakest. Nodes that
 //! changed parents are found last, among all that was deleted and inserted.
 
+mod agreement;
 mod exact;
-mod likeness;
+pub(crate) mod likeness;
 mod matching;
 mod moves;
 mod recorded;
@@ -22,6 +23,7 @@ use crate::log::{Impact, Kept, Log, Moves, NodeLog};
 use crate::rules::Rules;
 use crate::tree::{Document, Node};
 use crate::work;
+pub(crate) use agreement::agree;
 use matching::Matching;
 use recorded::Provenance;
 use restructure::Opening;
@@ -62,8 +64,9 @@ impl<'r> Differ<'r> {
     fn log<'t>(self, base: &Document<'t>, side: &Document<'t>) -> Log<'t> {
         let (base, side) = (base.paired(self.rules), side.paired(self.rules));
         let mut root = self.nested(base.root(), side.root());
-        let moves = root.as_mut().map(|root| moves::find(self, &base, &side, root));
-        Log { root, moves: Moves::new(moves.unwrap_or_default()), base, side }
+        let found = root.as_mut().map(|root| moves::find(self, &base, &side, root));
+        let (moves, rekeyed) = found.unwrap_or_default();
+        Log { root, moves: Moves::new(moves), rekeyed, base, side }
     }
 
     /// The log of a node, unless it has the same bytes.
@@ -111,6 +114,8 @@ impl<'r> Differ<'r> {
             && matching.nodes(0, 0).is_some_and(|(old, new)| {
                 old.head() == new.head()
                     && old.name() == new.name()
+                    && !may_wrap(new, old)
+                    && !may_wrap(old, new)
                     && keys::apparent(self.rules, old) == keys::apparent(self.rules, new)
             });
         if same_node {
@@ -153,6 +158,13 @@ impl<'r> Differ<'r> {
             _ => (pair_the_rest(plain), Vec::new()),
         }
     }
+}
+
+/// Whether `outer` has a child that is nearer to `inner`, in name and size, than it is itself.
+fn may_wrap(outer: Node<'_>, inner: Node<'_>) -> bool {
+    let distance = |node: Node<'_>| node.descendants().len().abs_diff(inner.descendants().len());
+    distance(outer) > 0
+        && outer.children().any(|it| distance(it) < distance(outer) && it.name() == inner.name())
 }
 
 impl Window<'_> {

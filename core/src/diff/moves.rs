@@ -69,7 +69,9 @@ impl<'d> Pool<'d> {
     }
 
     fn free(&self) -> Vec<Loose<'d>> {
-        self.loose.iter().copied().filter(|&loose| self.is_free(loose)).collect()
+        let mut free: Vec<_> = self.loose.iter().copied().filter(|&it| self.is_free(it)).collect();
+        free.sort_by_key(|loose| loose.node.id());
+        free
     }
 }
 
@@ -80,17 +82,20 @@ struct Finder<'d> {
     deleted: Pool<'d>,
     inserted: Pool<'d>,
     moves: Vec<Move>,
+    rekeyed: Vec<(NodeId, NodeId)>,
 }
 
-/// All the moves of the side whose log is `root`, the reorders that it holds included.
+/// All the moves of the side whose log is `root`, the reorders that it holds included, and the
+/// nodes that got another key.
 pub(super) fn find(
     differ: Differ<'_>,
     base: &Document<'_>,
     side: &Document<'_>,
     root: &mut NodeLog,
-) -> Vec<Move> {
+) -> (Vec<Move>, Vec<(NodeId, NodeId)>) {
     let (deleted, inserted) = (Pool::default(), Pool::default());
-    let mut finder = Finder { differ, base, side, deleted, inserted, moves: Vec::new() };
+    let mut finder =
+        Finder { differ, base, side, deleted, inserted, moves: Vec::new(), rekeyed: Vec::new() };
     finder.gather(root);
     let mut gathered = finder.gather_moved(0);
     for _ in 0..ROUNDS {
@@ -104,7 +109,7 @@ pub(super) fn find(
             break;
         }
     }
-    finder.moves
+    (finder.moves, finder.rekeyed)
 }
 
 impl<'d> Finder<'d> {
@@ -112,6 +117,7 @@ impl<'d> Finder<'d> {
     fn gather(&mut self, root: &mut NodeLog) {
         let mut pending = vec![root];
         while let Some(log) = pending.pop() {
+            self.rekeyed.extend(log.is_rekeyed.then_some((log.old, log.new)));
             let reorders = log.rare.as_mut().map(|rare| std::mem::take(&mut rare.reorders));
             let reorders = reorders.unwrap_or_default();
             let mut reordered_old: Vec<NodeId> = reorders.iter().map(|it| it.old).collect();
@@ -206,7 +212,8 @@ impl<'d> Finder<'d> {
             };
             let ((old_indices, old_nodes), (new_indices, new_nodes)) =
                 (named(&old_nodes), named(&new_nodes));
-            let background = background(&old_nodes);
+            let parent = old_nodes.first().and_then(|node| node.parent());
+            let background = parent.map_or(Vec::new(), |it| likeness::background(it, &old_nodes));
             let mut candidates = likeness::candidates(&old_nodes, &new_nodes, &background);
             candidates.retain(|it| {
                 let (old, new) = (olds[old_indices[it.old]], news[new_indices[it.new]]);
@@ -228,13 +235,6 @@ impl<'d> Finder<'d> {
         }
         pairs
     }
-}
-
-/// A few small siblings of `nodes`, which show what is boilerplate.
-fn background<'d>(nodes: &[Node<'d>]) -> Vec<Node<'d>> {
-    let siblings =
-        nodes.first().and_then(|node| node.parent()).into_iter().flat_map(Node::children);
-    siblings.take(16).filter(|it| it.text().len() <= 2048 && !nodes.contains(it)).collect()
 }
 
 /// A part of a deleted node that turns up as a part of an inserted one is a lookalike, as a rule.

@@ -164,12 +164,21 @@ impl Search<'_> {
             && opened_cut(self.rules, node, self.cut).has_gaps() == self.cut.has_gaps()
     }
 
-    /// The identity and the size of each item of `node`.
+    /// The identity and the size of each item of `node`; in prose, of the words in its children too.
     fn contents(&self, node: Node<'_>) -> Vec<(Digest, u32)> {
-        let cut = opened_cut(self.rules, node, self.cut);
-        let described =
-            |item: Item| (identity(node.document(), item, cut, self.keys), item.span.len());
-        content::items(node, cut).into_iter().map(described).collect()
+        let (document, cut) = (node.document(), opened_cut(self.rules, node, self.cut));
+        let is_prose = content::has_text(node) || node.children().all(content::has_text);
+        let mut contents = Vec::new();
+        let mut pending = content::items(node, cut);
+        while let Some(item) = pending.pop() {
+            match item.node().map(|id| document.node(id)) {
+                Some(child) if is_prose && !child.inner().is_empty() => {
+                    pending.extend(content::items(child, cut));
+                }
+                _ => contents.push((identity(document, item, cut, self.keys), item.span.len())),
+            }
+        }
+        contents
     }
 
     /// The nodes of `wholes` whose items are shared out among neighbours in `pieces`.

@@ -183,9 +183,25 @@ impl<'a> Writer<'a> {
                 let (deleted, inserted);
                 ((deleted, old), (inserted, new)) =
                     (old.split_at(plain(old)), new.split_at(plain(new)));
+                let (inserted, blocks) =
+                    inserted.split_at(inserted.len() - self.trailing_blocks(inserted));
                 self.rewrite(deleted, inserted);
+                self.replace(&[], blocks);
             }
         }
+    }
+
+    /// How many nodes on lines of their own follow the text in `new`. They are no part of it.
+    fn trailing_blocks(&self, new: &[Item]) -> usize {
+        let is_block = |pair: &&[Item]| {
+            pair[1].node().is_some()
+                && Span::new(pair[0].span.end, pair[1].span.start)
+                    .of(self.new.text())
+                    .contains('\n')
+        };
+        let blocks = new.windows(2).rev().take_while(is_block).count();
+        let follows_text = blocks > 0 && new[new.len() - blocks - 1].part == Part::Text;
+        if follows_text && !content::has_text(self.old.parent) { blocks } else { 0 }
     }
 
     /// Writes a stretch that changed. Words or lines at its ends that were only touched up are

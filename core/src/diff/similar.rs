@@ -11,9 +11,6 @@ use crate::content::{self, Cut};
 use crate::rules::{Occurs, Rules};
 use crate::tree::{Kind, Node};
 
-/// How many paired siblings are read to learn what is boilerplate, and how large they may be.
-const BACKGROUND: usize = 24;
-const BACKGROUND_BYTES: usize = 2048;
 /// What standing in the same hunk adds to a pair's claim.
 const NEARNESS: Score = 0.15;
 /// From this likeness on, a pair may cross others.
@@ -75,11 +72,7 @@ fn hunk_numbers(matching: &Matching<'_>) -> (Vec<usize>, Vec<usize>) {
 fn pair_by_words(matching: &mut Matching<'_>, keys: &Keys<'_>) {
     let (olds, old_nodes): (Vec<_>, Vec<_>) = matching.old.free_nodes(matching.old.all()).unzip();
     let (news, new_nodes): (Vec<_>, Vec<_>) = matching.new.free_nodes(matching.new.all()).unzip();
-    let background: Vec<Node<'_>> = (matching.old.parent.children().take(4 * BACKGROUND))
-        .filter(|child| child.text().len() <= BACKGROUND_BYTES)
-        .filter(|child| old_nodes.binary_search_by_key(&child.id(), |node| node.id()).is_err())
-        .take(BACKGROUND)
-        .collect();
+    let background = likeness::background(matching.old.parent, &old_nodes);
     let mut candidates = likeness::candidates(&old_nodes, &new_nodes, &background);
     for candidate in &mut candidates {
         (candidate.old, candidate.new) = (olds[candidate.old], news[candidate.new]);

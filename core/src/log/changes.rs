@@ -78,10 +78,7 @@ impl Log<'_> {
         let paths = (Paths::new(rules), Paths::new(rules));
         let mut lister =
             Lister { log: self, old_paths: paths.0, new_paths: paths.1, changes: Vec::new() };
-        let moved = self.moves.all().iter().filter_map(|moved| moved.log.as_deref());
-        for log in self.root.iter().chain(moved).flat_map(NodeLog::and_below) {
-            lister.node(log);
-        }
+        self.node_logs().for_each(|log| lister.node(log));
         for moved in self.moves.all() {
             let (old, new) = (self.base.node(moved.old), self.side.node(moved.new));
             let destination = lister.new_paths.of(new);

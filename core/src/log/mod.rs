@@ -23,12 +23,20 @@ pub struct Log<'t> {
     /// `None` if the side is the base.
     pub(crate) root: Option<NodeLog>,
     pub(crate) moves: Moves,
+    /// The nodes that stay in place under another key: each in the base and in the side.
+    pub(crate) rekeyed: Vec<(NodeId, NodeId)>,
 }
 
 impl<'t> Log<'t> {
     /// The document that the log starts from.
     pub fn base(&self) -> &Document<'t> {
         &self.base
+    }
+
+    /// The log of every changed node, moved or not.
+    pub(crate) fn node_logs(&self) -> impl Iterator<Item = &NodeLog> {
+        let moved = self.moves.all().iter().filter_map(|moved| moved.log.as_deref());
+        self.root.iter().chain(moved).flat_map(NodeLog::and_below)
     }
 
     /// The document that the log leads to.
@@ -240,6 +248,12 @@ impl Moves {
         by_old.sort_unstable();
         let across = by_new.iter().filter(|moved| moved.reach == Reach::Across);
         Self { imports: across.map(|moved| moved.new).collect(), by_new, by_old }
+    }
+
+    pub fn extend(&mut self, more: Vec<Move>) {
+        if !more.is_empty() {
+            *self = Self::new(std::mem::take(&mut self.by_new).into_iter().chain(more).collect());
+        }
     }
 
     pub fn all(&self) -> &[Move] {

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::contests::Contests;
 use super::dispute::Subject;
 use super::head::Heads;
-use super::list::{List, Track};
+use super::list::{Additions, List, Track};
 use super::output::{Output, Vacancy, Variant};
 use super::reindent::Reindent;
 use crate::conflict::Side;
@@ -35,11 +35,13 @@ pub(super) struct Inputs<'m> {
     pub logs: Vec<&'m Log<'m>>,
     /// The names of parent and child, wherever an input has two such children under one parent.
     repeats: OnceLock<HashSet<Digest>>,
+    additions: Vec<OnceLock<Additions>>,
 }
 
 impl<'m> Inputs<'m> {
     pub fn new(rules: &'m dyn Rules, base: &'m Document<'m>, logs: Vec<&'m Log<'m>>) -> Self {
-        Self { rules, base, logs, repeats: OnceLock::new() }
+        let additions = logs.iter().map(|_| OnceLock::new()).collect();
+        Self { rules, base, logs, repeats: OnceLock::new(), additions }
     }
 
     pub fn document(&self, version: Version) -> &'m Document<'m> {
@@ -71,6 +73,11 @@ impl<'m> Inputs<'m> {
             repeats
         });
         repeats.contains(&Digest::of_bytes(parent).and_bytes(child))
+    }
+
+    /// All that a side inserted, indexed on first need.
+    pub fn additions(&self, side: Side) -> &Additions {
+        self.additions[side.0].get_or_init(|| Additions::of(self.logs[side.0]))
     }
 
     /// The moves that the sides made of the base node `old`.

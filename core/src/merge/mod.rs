@@ -19,7 +19,7 @@ mod reindent;
 
 use std::ops::Range;
 
-use crate::diff::diff;
+use crate::diff::{agree, diff};
 use crate::log::Log;
 use crate::merged::Merged;
 use crate::rules::Rules;
@@ -62,7 +62,9 @@ impl<'r> Merger<'r> {
     pub fn merge(&self, base: &Document<'_>, sides: &[Document<'_>]) -> Merged {
         let paired = base.paired(self.rules);
         let bytes = base.text().len();
-        self.merge_logs(base, &work::map(sides, bytes, |side| diff(&paired, side, self.rules)))
+        let mut logs = work::map(sides, bytes, |side| diff(&paired, side, self.rules));
+        agree(&mut logs, self.rules);
+        self.merge_logs(base, &logs)
     }
 
     /// Merges one log for each side. A log of another base is diffed against `base` afresh.

@@ -54,6 +54,25 @@ impl Edit {
         (0..variants).filter_map(outcome).collect()
     }
 
+    /// The first node that it names.
+    pub fn target(&self) -> Id {
+        match self {
+            Self::Insert(anchors, _) => {
+                let (Anchor::After(id) | Anchor::Before(id)) = anchors[0];
+                id
+            }
+            Self::SetWord(id, _)
+            | Self::SetAttribute(id, ..)
+            | Self::Delete(id)
+            | Self::Move(id, ..)
+            | Self::Wrap(id, ..)
+            | Self::Unwrap(id)
+            | Self::Split(id, _)
+            | Self::Join(id, _)
+            | Self::Rename(id, _) => *id,
+        }
+    }
+
     fn apply(&self, root: &mut Node, variant: usize) -> Option<()> {
         match self {
             Self::SetWord(id, word) => root.find(*id)?.word = word.clone(),
@@ -82,13 +101,15 @@ impl Edit {
                 siblings.splice(index..=index, children);
             }
             Self::Split(child, half) => {
-                let holder = root.all().iter().find(|it| it.children.iter().any(|it| it.id == *child))?.id;
+                let holder =
+                    root.all().iter().find(|it| it.children.iter().any(|it| it.id == *child))?.id;
                 let (siblings, index) = root.place_of(*child)?;
                 let children = siblings.split_off(index);
                 insert(root, Anchor::After(holder), vec![Node { children, ..half.clone() }])?;
             }
             Self::Join(first, second) => {
-                let (siblings, start, end) = range(root, *first, *second).filter(|it| it.2 - it.1 == 2)?;
+                let (siblings, start, end) =
+                    range(root, *first, *second).filter(|it| it.2 - it.1 == 2)?;
                 let mut children = siblings.remove(end - 1).children;
                 siblings[start].children.append(&mut children);
             }
@@ -101,7 +122,8 @@ impl Edit {
 impl Generator {
     /// A parent, and the index of a child that can be told from all other nodes.
     fn target<'n>(&mut self, root: &'n Node) -> Option<(&'n Node, usize)> {
-        let parents: Vec<&Node> = root.all().into_iter().filter(|it| !it.children.is_empty()).collect();
+        let parents: Vec<&Node> =
+            root.all().into_iter().filter(|it| !it.children.is_empty()).collect();
         let parent = *parents.choose(&mut self.rng)?;
         let index = self.rng.random_range(0..parent.children.len());
         parent.children[index].is_unique().then_some((parent, index))
@@ -124,29 +146,36 @@ impl Generator {
         })
     }
 
-    fn try_structural_edit(&mut self, root: &Node) -> Option<Edit> {
+    fn try_structural_edit(&mut self, root: &Node, kind: u8) -> Option<Edit> {
         let (parent, index) = self.target(root)?;
         let node = &parent.children[index];
         let end = parent.children.len().min(index + self.rng.random_range(1..4));
         let last = Some(&parent.children[end - 1]).filter(|last| last.is_unique())?;
         let is_block = !parent.is_prose();
-        match self.rng.random_range(0..6) {
+        match kind {
             0 if is_block && end - index < parent.children.len() => {
                 let (home, at) = self.target(root).filter(|(home, _)| !home.is_prose())?;
                 Some(Edit::Move(node.id, last.id, Anchor::After(home.children[at].id)))
             }
-            1 => {
-                let name = if is_block { ["box", "section"][self.rng.random_range(0..2)] } else { "b" };
+            1 if is_block || self.rng.random_bool(0.3) => {
+                let name =
+                    if is_block { ["box", "section"][self.rng.random_range(0..2)] } else { "b" };
                 Some(Edit::Wrap(node.id, last.id, self.element(name, Vec::new())))
             }
             2 if !node.is_word() && node.is_prose() != is_block => Some(Edit::Unwrap(node.id)),
-            3 if index > 0 && parent.id != root.id && parent.children[index - 1].is_unique() => {
+            3 if (is_block || self.rng.random_bool(0.4))
+                && index > 0
+                && parent.id != root.id
+                && parent.children[index - 1].is_unique() =>
+            {
                 Some(Edit::Split(node.id, self.element(parent.name, Vec::new())))
             }
             4 if !node.is_word() && end - index == 2 && last.name == node.name => {
                 Some(Edit::Join(node.id, last.id))
             }
-            5 if !node.is_word() => Some(Edit::Rename(node.id, if node.is_prose() { "note" } else { "part" })),
+            5 if !node.is_word() => {
+                Some(Edit::Rename(node.id, if node.is_prose() { "note" } else { "part" }))
+            }
             _ => None,
         }
     }
@@ -158,20 +187,26 @@ impl Generator {
 
     /// A move, wrap, unwrap, split, join or rename, and the document after it.
     pub fn structural_edit(&mut self, root: &Node) -> Option<(Edit, Node)> {
-        self.applicable(root, Self::try_structural_edit)
+        let kind = self.rng.random_range(0..6);
+        self.applicable(root, |generator, root| generator.try_structural_edit(root, kind))
     }
 
     /// The document after up to `most` edits of any kind.
     pub fn revise(&mut self, root: &Node, most: usize) -> Node {
         (0..self.rng.random_range(1..=most)).fold(root.clone(), |root, _| {
             let is_structural = self.rng.random_bool(0.4);
-            let edit = if is_structural { self.structural_edit(&root) } else { self.content_edit(&root) };
+            let edit =
+                if is_structural { self.structural_edit(&root) } else { self.content_edit(&root) };
             edit.map_or(root, |(_, after)| after)
         })
     }
 
-    fn applicable(&mut self, root: &Node, make: fn(&mut Self, &Node) -> Option<Edit>) -> Option<(Edit, Node)> {
-        (0..200).find_map(|_| {
+    fn applicable(
+        &mut self,
+        root: &Node,
+        make: impl Fn(&mut Self, &Node) -> Option<Edit>,
+    ) -> Option<(Edit, Node)> {
+        (0..40).find_map(|_| {
             let edit = make(self, root)?;
             let after = edit.outcomes(root).into_iter().next()?;
             Some((edit, after))

@@ -14,7 +14,9 @@ fn versions(generator: &mut Generator, sides: usize) -> Vec<String> {
     let base = generator.document();
     let sides: Vec<Node> = (0..sides).map(|_| generator.revise(&base, 5)).collect();
     let is_reformatted = generator.rng.random_bool(0.3);
-    let mut layout = || if is_reformatted { *LAYOUTS.choose(&mut generator.rng).unwrap() } else { Layout::Spaces };
+    let mut layout = || {
+        if is_reformatted { *LAYOUTS.choose(&mut generator.rng).unwrap() } else { Layout::Spaces }
+    };
     [&base].into_iter().chain(&sides).map(|version| version.write(layout())).collect()
 }
 
@@ -80,14 +82,19 @@ fn kept_bytes_are_the_same_bytes_and_give_the_log_back() {
             let mut used = vec![false; versions[0].len()];
             for it in &kept {
                 let is_same = versions[0][it.old..][..it.length] == side[it.new..][..it.length];
-                require(is_same && !used[it.old..][..it.length].contains(&true), || format!("{it:?}"))?;
+                require(is_same && !used[it.old..][..it.length].contains(&true), || {
+                    format!("{it:?}")
+                })?;
                 used[it.old..][..it.length].fill(true);
             }
             logs.push(Log::recorded(&base, &read(side), &kept, &DefaultRules));
         }
-        let (recorded, diffed) = (Merger::new(&DefaultRules).merge_logs(&base, &logs), merge_all(versions));
+        let (recorded, diffed) =
+            (Merger::new(&DefaultRules).merge_logs(&base, &logs), merge_all(versions));
         let texts = recorded.text().zip(diffed.text());
-        require(texts.is_none_or(|(one, other)| content(&one) == content(&other)), || format!("{recorded:?}\n{diffed:?}"))
+        require(texts.is_none_or(|(one, other)| content(&one) == content(&other)), || {
+            format!("{recorded:?}\n{diffed:?}")
+        })
     });
 }
 
@@ -96,7 +103,8 @@ fn the_same_edits_in_another_layout_apply_once() {
     holds(200, 0, |generator, _| {
         let base = generator.document();
         let side = generator.revise(&base, 4);
-        let texts = [base.write(Layout::Spaces), side.write(Layout::Spaces), side.write(Layout::Wrapped)];
+        let texts =
+            [base.write(Layout::Spaces), side.write(Layout::Spaces), side.write(Layout::Wrapped)];
         let merged = merge_all(&texts);
         let is_once = merged.text().is_none_or(|text| content(&text) == content(&texts[1]));
         require(is_once, || format!("{}{merged:?}", texts.concat()))
@@ -108,8 +116,12 @@ fn swapping_the_sides_finds_the_same_conflicts() {
     holds(500, 2, |_, versions| {
         let swapped = [versions[0].clone(), versions[2].clone(), versions[1].clone()];
         let (one, other) = (merge_all(versions), merge_all(&swapped));
-        let ids = |merged: &Merged| merged.conflicts().iter().map(|it| it.id).collect::<std::collections::BTreeSet<_>>();
-        require(ids(&one) == ids(&other), || format!("{:#?}\n{:#?}", one.conflicts(), other.conflicts()))
+        let ids = |merged: &Merged| {
+            merged.conflicts().iter().map(|it| it.id).collect::<std::collections::BTreeSet<_>>()
+        };
+        require(ids(&one) == ids(&other), || {
+            format!("{:#?}\n{:#?}", one.conflicts(), other.conflicts())
+        })
     });
 }
 
@@ -121,8 +133,11 @@ fn a_clean_result_has_each_addition_once_and_no_deleted_word() {
             let Some(text) = merged.text() else { return Ok(()) };
             content(&text);
             let all: Vec<_> = versions.iter().map(|version| unique_words(version)).collect();
-            let stays = |word: &&str| !all[0].contains_key(word) || all.iter().all(|it| it.contains_key(word));
-            let expected = all.iter().flat_map(|it| it.keys().copied()).filter(stays).map(|word| (word, 1));
+            let stays = |word: &&str| {
+                !all[0].contains_key(word) || all.iter().all(|it| it.contains_key(word))
+            };
+            let expected =
+                all.iter().flat_map(|it| it.keys().copied()).filter(stays).map(|word| (word, 1));
             require(unique_words(&text) == expected.collect(), || format!("gave\n{text}"))
         });
     }
@@ -144,7 +159,8 @@ fn any_choices_give_a_well_formed_document_that_loses_no_shared_word() {
             let why = || format!("gave\n{text}{:#?}", merged.conflicts());
             require(roxmltree::Document::parse(&text).is_ok(), why)?;
             let words = unique_words(&text);
-            let mut shared = all[0].keys().filter(|word| all.iter().all(|it| it.contains_key(*word)));
+            let mut shared =
+                all[0].keys().filter(|word| all.iter().all(|it| it.contains_key(*word)));
             require(shared.all(|word| words.contains_key(word)), why)?;
         }
         Ok(())
@@ -158,7 +174,10 @@ fn the_number_of_threads_changes_nothing() {
     let filler = format!("<pad>{}</pad>", "padding ".repeat(2000));
     let versions: Vec<String> = (0..3)
         .map(|version| {
-            let numbered = parts.iter().enumerate().map(|(at, part)| format!("<part id='{at}'>{filler}{}</part>", part[version]));
+            let numbered = parts
+                .iter()
+                .enumerate()
+                .map(|(at, part)| format!("<part id='{at}'>{filler}{}</part>", part[version]));
             format!("<all>{}</all>", numbered.collect::<String>())
         })
         .collect();

@@ -49,7 +49,12 @@ impl Generator {
         self.next += 1;
         let letters = |number: u32| (b'a' + (number % 26) as u8) as char;
         let random: String = (0..4).map(|_| letters(self.rng.random())).collect();
-        format!("q{random}{}{}{}", letters(self.next / 676), letters(self.next / 26), letters(self.next))
+        format!(
+            "q{random}{}{}{}",
+            letters(self.next / 676),
+            letters(self.next / 26),
+            letters(self.next)
+        )
     }
 
     pub fn word(&mut self, word: String) -> Node {
@@ -86,11 +91,13 @@ impl Generator {
             }
             6 | 7 => {
                 let mut entry = self.prose("entry");
-                entry.attributes = vec![("id".into(), self.fresh()), ("state".into(), "open".into())];
+                entry.attributes =
+                    vec![("id".into(), self.fresh()), ("state".into(), "open".into())];
                 entry
             }
             kind => {
-                let children = (0..self.rng.random_range(2..5)).map(|_| self.block(depth - 1)).collect();
+                let children =
+                    (0..self.rng.random_range(2..5)).map(|_| self.block(depth - 1)).collect();
                 let mut section = self.element("section", children);
                 section.attributes.extend((kind > 9).then(|| ("id".into(), self.fresh())));
                 section
@@ -162,7 +169,9 @@ impl Node {
         for (index, child) in self.children.iter().enumerate() {
             match self.is_prose() {
                 true if index == 0 => {}
-                true if layout == Layout::Wrapped && index % 4 == 0 => text.push_str(&line(depth + 1)),
+                true if layout == Layout::Wrapped && index % 4 == 0 => {
+                    text.push_str(&line(depth + 1))
+                }
                 true => text.push(' '),
                 false => text.push_str(&line(depth + 1)),
             }
@@ -179,14 +188,16 @@ pub fn content(text: &str) -> String {
         if node.is_text() {
             return out.extend(node.text().unwrap().split_whitespace().map(str::to_owned));
         }
-        let mut attributes: Vec<_> = node.attributes().map(|it| format!(" {}= {} ", it.name(), it.value())).collect();
+        let mut attributes: Vec<_> =
+            node.attributes().map(|it| format!(" {}= {} ", it.name(), it.value())).collect();
         attributes.sort();
         out.push(format!("<{}{}>", node.tag_name().name(), attributes.concat()));
         node.children().for_each(|child| describe(child, out));
         out.push("</>".to_owned());
     }
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
- let document = roxmltree::Document::parse_with_options(text, options).unwrap_or_else(|error| panic!("{error} in\n{text}"));
+    let document = roxmltree::Document::parse_with_options(text, options)
+        .unwrap_or_else(|error| panic!("{error} in\n{text}"));
     let mut out = Vec::new();
     describe(document.root_element(), &mut out);
     out.join(" ")

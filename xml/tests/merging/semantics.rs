@@ -26,7 +26,12 @@ fn conflicts(base: &str, ours: &str, theirs: &str, kind: ConflictKind) {
 
 #[test]
 fn an_insertion_that_holds_the_other_stands_once() {
-    merges("<p>Turn it off.</p>", "<p>Turn it fully off.</p>", "<p>Turn it now fully off.</p>", "<p>Turn it now fully off.</p>");
+    merges(
+        "<p>Turn it off.</p>",
+        "<p>Turn it fully off.</p>",
+        "<p>Turn it now fully off.</p>",
+        "<p>Turn it now fully off.</p>",
+    );
     merges(
         "<l><i>a</i><i>b</i></l>",
         "<l><i>a</i><i>b</i><i>c</i></l>",
@@ -43,7 +48,12 @@ fn an_insertion_that_holds_the_other_stands_once() {
 
 #[test]
 fn different_words_at_one_place_conflict() {
-    conflicts("<p>Use the tool.</p>", "<p>Use the red tool.</p>", "<p>Use the blue tool.</p>", ConflictKind::Insert);
+    conflicts(
+        "<p>Use the tool.</p>",
+        "<p>Use the red tool.</p>",
+        "<p>Use the blue tool.</p>",
+        ConflictKind::Insert,
+    );
 }
 
 #[test]
@@ -98,8 +108,18 @@ fn a_name_that_repeats_among_siblings_is_no_key() {
 
 #[test]
 fn two_renames_or_two_replacements_conflict() {
-    conflicts("<r><ul><i>a b c</i></ul></r>", "<r><ol><i>a b c</i></ol></r>", "<r><dl><i>a b c</i></dl></r>", ConflictKind::Replace);
-    conflicts("<r><k/><true/></r>", "<r><k/><false/></r>", "<r><k/><null/></r>", ConflictKind::Replace);
+    conflicts(
+        "<r><ul><i>a b c</i></ul></r>",
+        "<r><ol><i>a b c</i></ol></r>",
+        "<r><dl><i>a b c</i></dl></r>",
+        ConflictKind::Replace,
+    );
+    conflicts(
+        "<r><k/><true/></r>",
+        "<r><k/><false/></r>",
+        "<r><k/><null/></r>",
+        ConflictKind::Replace,
+    );
 }
 
 const FOUR: &str = "<r><e id='a'/><e id='b'/><e id='c'/><e id='d'/></r>";
@@ -125,7 +145,12 @@ fn a_move_into_or_out_of_a_deleted_part_conflicts() {
     let base = "<r><g id='a'><e id='x'>one two</e><e id='y'/></g><g id='b'><e id='z'/></g></r>";
     let moved = "<r><g id='a'><e id='y'/></g><g id='b'><e id='z'/><e id='x'>one two</e></g></r>";
     conflicts(base, moved, "<r><g id='b'><e id='z'/></g></r>", ConflictKind::DeleteEdit);
-    conflicts(base, moved, "<r><g id='a'><e id='x'>one two</e><e id='y'/></g></r>", ConflictKind::DeleteEdit);
+    conflicts(
+        base,
+        moved,
+        "<r><g id='a'><e id='x'>one two</e><e id='y'/></g></r>",
+        ConflictKind::DeleteEdit,
+    );
     let deleted = "<r><g id='a'><e id='y'/></g><g id='b'><e id='z'/></g></r>";
     conflicts(base, moved, deleted, ConflictKind::Move);
 }
@@ -135,7 +160,10 @@ fn both_sides_of_a_contested_move_have_the_edits_inside_it() {
     let text = |place: usize, word: &str| {
         let mut groups = ["", "", ""].map(str::to_owned);
         groups[place] = format!("<e id='x'>a {word} way home</e>");
-        format!("<r><g id='a'>{}</g><g id='b'>{}</g><g id='c'>{}</g></r>", groups[0], groups[1], groups[2])
+        format!(
+            "<r><g id='a'>{}</g><g id='b'>{}</g><g id='c'>{}</g></r>",
+            groups[0], groups[1], groups[2]
+        )
     };
     let merged = merge(&text(0, "long"), &[&text(1, "long"), &text(2, "short")]);
     assert_eq!(merged.text_taking(&Choice::Side(Side::OURS)), text(1, "short"));
@@ -173,24 +201,42 @@ fn an_entity_that_one_side_drops_and_the_other_uses_conflicts() {
 
 #[test]
 fn scripts_without_spaces_merge_by_word() {
-    merges("<p>今天下午开会讨论预算</p>", "<p>明天下午开会讨论预算</p>", "<p>今天下午开会讨论计划</p>", "<p>明天下午开会讨论计划</p>");
+    merges(
+        "<p>今天下午开会讨论预算</p>",
+        "<p>明天下午开会讨论预算</p>",
+        "<p>今天下午开会讨论计划</p>",
+        "<p>明天下午开会讨论计划</p>",
+    );
 }
 
 #[test]
 fn a_no_break_space_is_content() {
-    conflicts("<r><p>ten km away</p><q/></r>", "<r><p>ten\u{a0}km away</p><q/></r>", "<r><q/></r>", ConflictKind::DeleteEdit);
+    conflicts(
+        "<r><p>ten km away</p><q/></r>",
+        "<r><p>ten\u{a0}km away</p><q/></r>",
+        "<r><q/></r>",
+        ConflictKind::DeleteEdit,
+    );
 }
 
 #[test]
 fn with_no_base_differing_values_conflict() {
-    conflicts("", "<r><s name='a'>Retry</s></r>", "<r><s name='a'>Retry now</s></r>", ConflictKind::Insert);
+    conflicts(
+        "",
+        "<r><s name='a'>Retry</s></r>",
+        "<r><s name='a'>Retry now</s></r>",
+        ConflictKind::Insert,
+    );
 }
 
 #[test]
 fn sides_that_read_one_change_differently_agree() {
-    let entry = |group: &str, name: &str| format!("<d><groupId>{group}</groupId><artifactId>{name}</artifactId></d>");
+    let entry = |group: &str, name: &str| {
+        format!("<d><groupId>{group}</groupId><artifactId>{name}</artifactId></d>")
+    };
     let list = |entries: &[String]| format!("<l>{}<end/></l>", entries.concat());
-    let (old, new, other) = (entry("old", "fmt-tags-core"), entry("new", "fmt-tags-core"), entry("x", "y"));
+    let (old, new, other) =
+        (entry("old", "fmt-tags-core"), entry("new", "fmt-tags-core"), entry("x", "y"));
     merges(
         &list(&[old, other.clone()]),
         &list(&[new.clone(), other.clone()]),

@@ -137,6 +137,14 @@ impl<'m> Cells<'m> {
         self.acts(cell).iter().enumerate().find(|(_, act)| act.op.inserts())
     }
 
+    /// Which tag of an opened node the cell is, if it is one that stays.
+    pub fn tag(&self, cell: usize) -> Option<Edge> {
+        self.acts(cell).iter().find_map(|act| match act.op {
+            Op::KeepTag(edge, ..) | Op::InsertTag(edge, _) => Some(edge),
+            _ => None,
+        })
+    }
+
     pub fn is_deleted(&self, cell: usize) -> bool {
         self.acts(cell).iter().any(|act| act.op.deletes())
     }
@@ -201,7 +209,9 @@ fn act_on<'m>(old: Span, runs: &[Run<&'m NodeLog>], end: u32) -> Act<'m> {
 /// Which track's insertions come first at one place. Among equals, the earlier side's do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Precedence {
-    /// They finish what stands before: they replace it, or close a wrapper around it.
+    /// They take the place of what stands before.
+    Replacing,
+    /// They close a wrapper around it.
     Closing,
     Plain,
     /// They open a wrapper around what follows.
@@ -213,6 +223,7 @@ impl Precedence {
         let has =
             |edge| runs.iter().any(|run| matches!(run.op, Op::InsertTag(it, _) if it == edge));
         match (runs.iter().any(|run| run.op.replaces()), has(Edge::Tail), has(Edge::Head)) {
+            (true, false, false) => Self::Replacing,
             (true, ..) | (_, true, false) => Self::Closing,
             (_, _, true) => Self::Opening,
             _ => Self::Plain,

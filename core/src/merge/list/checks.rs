@@ -71,16 +71,19 @@ fn tag<'m>(list: &List<'m>, cells: &Cells<'m>, chunk: &Chunk<'m>) -> Option<Tag<
     tags.max_by_key(|(is_renamed, _)| *is_renamed).map(|(_, tag)| tag)
 }
 
-/// The stretch of the base between the first two tags that do not fit together.
+/// The stretch of the base between the first two tags that do not fit together, or that another
+/// side left nothing between.
 fn misnested<'m>(list: &List<'m>, cells: &Cells<'m>, chunks: &[Chunk<'m>]) -> Option<Span> {
     let mut open: Vec<Tag<'_>> = Vec::new();
-    for tag in chunks.iter().filter_map(|chunk| tag(list, cells, chunk)) {
+    for (previous, chunk) in chunks.iter().zip(&chunks[1..]) {
+        let Some(tag) = tag(list, cells, chunk) else { continue };
+        let is_emptied = previous.place.tag == Some(Edge::Head);
         if tag.edge == Edge::Head {
             open.push(tag);
             continue;
         }
         match open.pop() {
-            Some(head) if (head.name, head.wrapper) == (tag.name, tag.wrapper) => {}
+            Some(head) if (head.name, head.wrapper) == (tag.name, tag.wrapper) && !is_emptied => {}
             head => return Some(head.map_or(tag.old, |head| head.old.join(tag.old))),
         }
     }

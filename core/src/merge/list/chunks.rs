@@ -7,6 +7,7 @@ use super::List;
 use super::cells::Cells;
 use super::insertions::Entry;
 use super::marks::{Mark, Marks};
+use crate::log::Edge;
 use crate::span::Span;
 
 pub(super) enum Body<'m> {
@@ -30,16 +31,28 @@ pub(super) struct Place {
     pub tracks: SmallVec<[Option<Span>; 2]>,
     /// Whether the base item before it is gone.
     pub follows_deletion: bool,
+    /// Set if it is the head or the tail of an opened node.
+    pub tag: Option<Edge>,
 }
 
 impl Place {
     pub fn nowhere(list: &List<'_>) -> Self {
-        Self { base: None, tracks: smallvec![None; list.tracks.len()], follows_deletion: false }
+        Self {
+            base: None,
+            tracks: smallvec![None; list.tracks.len()],
+            follows_deletion: false,
+            tag: None,
+        }
     }
 
     fn edge(list: &List<'_>, offset: fn(Span) -> u32) -> Self {
         let tracks = list.tracks.iter().map(|it| Some(Span::at(offset(it.window.span)))).collect();
-        Self { base: Some(Span::at(offset(list.base.span))), tracks, follows_deletion: false }
+        Self {
+            base: Some(Span::at(offset(list.base.span))),
+            tracks,
+            follows_deletion: false,
+            tag: None,
+        }
     }
 }
 
@@ -71,7 +84,7 @@ pub(super) fn build<'m>(
             continue;
         }
         while let Some(entry) = entries.next_if(|entry| entry.first().place <= cell) {
-            let mut place = Place::nowhere(list);
+            let mut place = Place { tag: cells.tag(entry.first().cell), ..Place::nowhere(list) };
             entry.members.iter().for_each(|member| place.tracks[member.track] = Some(member.span));
             chunks.push(Chunk { body: Body::Entry(entry), place });
         }
@@ -79,7 +92,12 @@ pub(super) fn build<'m>(
             follows_deletion = true;
         } else if !cells.is_slot(cell) {
             let tracks = cells.acts(cell).iter().map(|act| Some(act.new)).collect();
-            let place = Place { base: Some(cells.old(cell)), tracks, follows_deletion };
+            let place = Place {
+                base: Some(cells.old(cell)),
+                tracks,
+                follows_deletion,
+                tag: cells.tag(cell),
+            };
             chunks.push(Chunk { body: Body::Cell(cell), place });
             follows_deletion = false;
         }

@@ -1,8 +1,8 @@
 //! The default rules for changes to the same items.
 
-use super::List;
 use super::cells::{Act, Cells};
 use super::marks::Marks;
+use super::{List, retyped};
 use crate::conflict::ConflictKind;
 use crate::content::digest::Digest;
 use crate::content::{self, Cut, keys};
@@ -20,6 +20,7 @@ pub(super) fn find(list: &List<'_>, cells: &Cells<'_>, marks: &mut Marks) {
         } else if cells.is_deleted(cell) {
             deletion_against_edit(list, cells, cell, marks);
             two_deletions(list, cells, cell, marks);
+            retyped::check(list, cells, cell, marks);
         }
     }
 }

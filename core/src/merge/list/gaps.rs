@@ -5,6 +5,7 @@ use super::chunks::Place;
 use crate::content::space::{self, Separation};
 use crate::content::{self, Cut};
 use crate::diff::Window;
+use crate::log::Edge;
 use crate::merge::engine::Version;
 use crate::merge::reindent::Reindent;
 use crate::span::Span;
@@ -104,10 +105,15 @@ impl<'m> List<'m> {
     /// A gap for chunks that are neighbours in no version.
     fn borrowed_gap(&self, left: &Place, right: &Place) -> Option<Gap<'m>> {
         let home = |place: &Place| self.in_base(place).or_else(|| self.in_tracks(place).next());
+        let tags = (left.tag, right.tag);
         let (left, right) = (home(left)?, home(right)?);
         let (after, before) = (left.gap_after(), right.gap_before());
-        if left.span.is_empty() || right.span.is_empty() {
-            return Some(if right.span.is_empty() { before } else { after });
+        // The inside of a tag, and of the list's own ends, keeps its white space.
+        if right.span.is_empty() || tags.1 == Some(Edge::Tail) {
+            return Some(before);
+        }
+        if left.span.is_empty() || tags.0 == Some(Edge::Head) {
+            return Some(after);
         }
         let gap = if right.is_first() && !left.is_last() { after } else { before };
         let ends_word = left.span.of(left.window.text()).ends_with(char::is_alphanumeric);

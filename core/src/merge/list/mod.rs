@@ -10,6 +10,7 @@ mod clashes;
 mod gaps;
 mod insertions;
 mod marks;
+mod retyped;
 mod scopes;
 mod twins;
 mod write;
@@ -27,6 +28,7 @@ use crate::rules::{Level, Unit};
 use crate::span::Span;
 use crate::tree::{Node, NodeId};
 use cells::Cells;
+pub(super) use retyped::Additions;
 
 /// After so many rounds of finding further conflicts in a list, all of it is one.
 const ROUNDS: usize = 8;

@@ -149,7 +149,7 @@ impl<'m> Writer<'_, 'm> {
         if let Accord::Merge(_) = entry.accord {
             return list.engine.twins(&held, place, subject, out);
         }
-        let reason = "both sides added one, they differ, and it stands only once elsewhere";
+        let reason = "both sides added it, differently, and only one can stand";
         out.hole(list.engine.whole_hole(
             subject.dispute(ConflictKind::Insert, reason),
             place.span,

@@ -1,0 +1,191 @@
+//! Inserted nodes that are known by their content alone.
+
+use std::ops::Range;
+
+use super::{Accord, COMPARED_PAIRS, Joiner};
+use crate::conflict::ConflictKind;
+use crate::content;
+use crate::content::digest::Digest;
+use crate::content::keys::Keys;
+use crate::diff::likeness::{self, Score};
+use crate::diff::sequence;
+use crate::merge::dispute::Subject;
+use crate::tree::{Kind, Node};
+use crate::work;
+
+/// The likeness from which two additions are taken for one, if they share so many words that
+/// their siblings do not have.
+const NEAR_COPY: Score = 0.8;
+const NEAR_COPY_WORDS: Score = 7.0;
+
+impl<'m> Joiner<'_, 'm> {
+    /// Two nearly equal nodes are one addition that a side went on editing: they cannot both stand.
+    pub(super) fn find_near_copies(&mut self, place: Range<usize>, keys: &Keys<'_>) {
+        let tracks = self.list.tracks.len();
+        for (early, late) in (0..tracks).flat_map(|late| (0..late).map(move |early| (early, late)))
+        {
+            let of = |track: usize| -> (Vec<usize>, Vec<Node<'m>>) {
+                let own = place
+                    .clone()
+                    .filter(|&it| self.insertions[it].track == track && self.is_alone(it));
+                let new = own.filter(|&index| self.insertions[index].moved.is_none());
+                new.filter_map(|it| Some((it, self.insertions[it].node?)))
+                    .filter(|it| keys.of(it.1).is_none())
+                    .unzip()
+            };
+            let ((lefts, left), (rights, right)) = (of(early), of(late));
+            if left.is_empty() || right.is_empty() {
+                continue;
+            }
+            let background = likeness::background(self.list.base.parent, &[]);
+            for it in likeness::candidates(&left, &right, &background) {
+                let (one, other) = (left[it.old], right[it.new]);
+                if it.score >= NEAR_COPY
+                    && it.shared >= NEAR_COPY_WORDS
+                    && one.name() == other.name()
+                    && self.is_alone(lefts[it.old])
+                    && let digests = [one, other].map(Digest::of_node)
+                    && let Some(leader) = self.link(lefts[it.old], rights[it.new])
+                    && digests[0] != digests[1]
+                {
+                    self.accords.insert(leader, Accord::Rivals(digests[0].beside(digests[1])));
+                }
+            }
+        }
+    }
+
+    /// Nodes without keys that two sides put at one place.
+    pub(super) fn join_equal_nodes(&mut self, place: Range<usize>, keys: &Keys<'_>) {
+        let tracks = self.list.tracks.len();
+        for (early, late) in (0..tracks).flat_map(|late| (0..late).map(move |early| (early, late)))
+        {
+            let of = |track: usize| -> (Vec<usize>, Vec<Digest>) {
+                let own = place.clone().filter(|&index| self.insertions[index].track == track);
+                let said = |index: usize| match self.is_alone(index)
+                    || !self.accords.contains_key(&self.leaders[index])
+                {
+                    true => self.insertions[index].node.map(Digest::of_node),
+                    false => Some(Digest(self.leaders[index] as u64)),
+                };
+                own.filter_map(|index| Some((index, said(index)?))).unzip()
+            };
+            let ((lefts, left), (rights, right)) = (of(early), of(late));
+            let common = sequence::common(&left, &right);
+            let is_held = common.len() == left.len().min(right.len()) || self.list.is_two_way;
+            for (nth, &(in_left, in_right)) in common.iter().enumerate() {
+                let (one, other) = (lefts[in_left], rights[in_right]);
+                let is_new = |index: usize| self.insertions[index].moved.is_none();
+                let leads = (in_left, in_right) == (nth, nth);
+                let node = self.insertions[one].node;
+                if is_new(one)
+                    && is_new(other)
+                    && node.is_some_and(|it| is_held || self.is_distinct(it, leads))
+                {
+                    self.link(one, other);
+                }
+            }
+            if lefts.len() * rights.len() <= COMPARED_PAIRS {
+                self.join_nested(&lefts, &rights, keys);
+            }
+        }
+    }
+
+    /// Whether a node that two differing runs share is one addition, and no boilerplate of each.
+    fn is_distinct(&self, node: Node<'m>, leads: bool) -> bool {
+        let digest = Digest::of_node(node);
+        let siblings = self.list.base.parent.children().take(256);
+        let mut lookalikes = siblings
+            .filter(|it| it.name() == node.name() && it.text().len() <= 2 * node.text().len());
+        let says_something = !node.inner().is_empty() || !node.fields().is_empty();
+        says_something
+            && (leads || node.kind() != Kind::Remark)
+            && !lookalikes.any(|it| Digest::of_node(it) == digest)
+    }
+
+    fn join_nested(&mut self, lefts: &[usize], rights: &[usize], keys: &Keys<'_>) {
+        for (&one, &other) in
+            lefts.iter().flat_map(|one| rights.iter().map(move |other| (one, other)))
+        {
+            let fresh = |index: usize| {
+                let insertion = self.insertions[index];
+                insertion.node.filter(|_| self.is_alone(index) && insertion.moved.is_none())
+            };
+            let Some((left, right)) = fresh(one).zip(fresh(other)) else { continue };
+            let is_record =
+                |node: Node<'m>| node.children().next().is_some() && keys.of(node).is_none();
+            if left.name() != right.name()
+                || !is_record(left)
+                || !is_record(right)
+                || Digest::of_node(left) == Digest::of_node(right)
+            {
+                continue;
+            }
+            if holds(left, right) {
+                self.link_under(one, other);
+            } else if holds(right, left) {
+                self.link_under(other, one);
+            }
+        }
+    }
+
+    /// Equal remarks before the members of one entry introduce it once.
+    pub(super) fn join_remarks(&mut self) {
+        for follower in (1..self.insertions.len()).rev().chain((1..self.insertions.len()).rev()) {
+            let remark_before = |index: usize| {
+                let (own, before) =
+                    (self.insertions[index], self.insertions[index.checked_sub(1)?]);
+                let remark = before
+                    .node
+                    .filter(|it| it.kind() == Kind::Remark && before.cell == own.cell)?;
+                Some(Digest::of_node(remark))
+            };
+            let leader = self.leaders[follower];
+            if leader != follower
+                && remark_before(follower).is_some_and(|it| Some(it) == remark_before(leader))
+            {
+                self.link(leader - 1, follower - 1);
+            }
+        }
+    }
+
+    pub(super) fn find_rival_replacements(&mut self) {
+        let (list, cells) = (self.list, self.cells);
+        let replaced = |index: usize| {
+            let insertion = self.insertions[index];
+            let act = cells.acts(insertion.cell)[insertion.track];
+            let old =
+                list.base.parent.outermost_in(act.hunk).next().filter(|_| act.op.replaces())?;
+            let is_moved =
+                insertion.moved.is_some() || list.engine.inputs.moves_of(old).next().is_some();
+            (insertion.node.is_some() && !is_moved).then_some(old)
+        };
+        for (_, group) in
+            self.groups(|index| replaced(index).map(|old| Digest(u64::from(old.id().0))))
+        {
+            if let Some(old) = replaced(group[0]) {
+                let subject = Subject::in_base(old);
+                let dispute =
+                    subject.dispute(ConflictKind::Replace, "both sides replaced it, differently");
+                self.marks.add(cells.overlapping(old.whole()), dispute);
+            }
+        }
+    }
+}
+
+/// Whether `large` has every field and every child of `small`, in order, and the same text.
+pub(super) fn holds(large: Node<'_>, small: Node<'_>) -> bool {
+    if Digest::of_prefix(large) != Digest::of_prefix(small) {
+        return false;
+    }
+    let has_field = |field: &crate::format::Field| {
+        let value = |node: Node<'_>, text: &str| Digest::of_value(node.document(), text);
+        let own = large.field(field.name(small.head()));
+        own.is_some_and(|own| value(large, own) == value(small, field.value(small.head())))
+    };
+    if content::has_text(large) || content::has_text(small) || small.children().next().is_none() {
+        return Digest::of_node(large) == Digest::of_node(small);
+    }
+    let mut candidates = large.children();
+    small.fields().iter().all(has_field)
+        && work::deeper(|| small.children().all(|child| candidates.any(|it| holds(it, child))))
+}
