@@ -54,7 +54,7 @@ fn a_restructuring_and_an_edit_both_apply() {
     }
     println!("clean, of those with a result: {tally:?}");
     wrong.sort_by_key(|case| case.0);
-    for (_, seed, restructuring, edit, [base, ours, theirs], result) in wrong.iter().take(4) {
+    for (_, seed, restructuring, edit, [base, ours, theirs], result) in wrong.iter().take(3) {
         println!(
             "seed {seed}: {restructuring:.60?} against {edit:.60?}\n{base}{ours}{theirs}gave\n{result}"
         );

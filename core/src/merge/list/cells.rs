@@ -8,7 +8,7 @@ use super::List;
 use super::marks::Marks;
 use crate::conflict::ConflictKind;
 use crate::content::space;
-use crate::log::{Edge, NodeLog, Op, Run};
+use crate::log::{Edge, NodeLog, Op, Restructure, Run};
 use crate::span::Span;
 
 /// What one track does to one cell.
@@ -143,6 +143,16 @@ impl<'m> Cells<'m> {
             Op::KeepTag(edge, ..) | Op::InsertTag(edge, _) => Some(edge),
             _ => None,
         })
+    }
+
+    /// The cells in which a track keeps, deletes or inserts the tags of `restructure`.
+    pub fn tags_of(&self, track: usize, restructure: &Restructure) -> Vec<usize> {
+        let is_tag = |&cell: &usize| {
+            let act = self.acts(cell)[track];
+            matches!(act.op, Op::KeepTag(..) | Op::DeleteTag | Op::InsertTag(..))
+                && (restructure.new.holds(act.new) || !self.is_slot(cell))
+        };
+        self.touching(restructure.old).filter(is_tag).collect()
     }
 
     pub fn is_deleted(&self, cell: usize) -> bool {

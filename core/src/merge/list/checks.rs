@@ -3,6 +3,7 @@
 use super::List;
 use super::cells::Cells;
 use super::chunks::{self, Body, Chunk};
+use super::insertions::Insertion;
 use super::marks::Marks;
 use crate::conflict::ConflictKind;
 use crate::log::{ChangeKind, Edge, Op, Reach};
@@ -30,6 +31,7 @@ pub(super) fn apply<'m>(
     if (0..list.tracks.len()).any(|track| !list.log(track).moves.all().is_empty()) {
         check_order(list, cells, chunks, marks);
         check_left_behind(list, cells, chunks, marks);
+        check_crossings(list, cells, chunks, marks);
     }
 }
 
@@ -124,19 +126,20 @@ fn ranked(list: &List<'_>, cells: &Cells<'_>, chunk: &Chunk<'_>) -> Option<Ranke
     })
 }
 
+/// The insertions that put a sibling in another place.
+fn reorders<'c, 'm>(chunks: &'c [Chunk<'m>]) -> impl Iterator<Item = &'c Insertion<'m>> {
+    let entries = chunks.iter().filter_map(|chunk| match &chunk.body {
+        Body::Entry(entry) => Some(entry),
+        _ => None,
+    });
+    let members = entries.flat_map(|entry| &entry.members);
+    members.filter(|member| member.moved.is_some_and(|moved| moved.reach == Reach::Reorder))
+}
+
 /// Two items must be swapped in the result exactly when some side swapped them.
 fn check_order(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: &mut Marks) {
-    let reorders = || {
-        let entries = chunks.iter().filter_map(|chunk| match &chunk.body {
-            Body::Entry(entry) => Some(entry),
-            _ => None,
-        });
-        entries
-            .flat_map(|entry| &entry.members)
-            .filter(|it| it.moved.is_some_and(|it| it.reach == Reach::Reorder))
-    };
-    let first = reorders().next().map(|insertion| insertion.track);
-    if list.level.children != Order::Ordered || reorders().all(|it| Some(it.track) == first) {
+    let first = reorders(chunks).next().map(|insertion| insertion.track);
+    if list.level.children != Order::Ordered || reorders(chunks).all(|it| Some(it.track) == first) {
         return;
     }
     let ranks: Vec<Ranked> = chunks.iter().filter_map(|chunk| ranked(list, cells, chunk)).collect();
@@ -154,7 +157,7 @@ fn check_order(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: 
             ranks[..at].iter().all(|it| is_right(it, rank))
                 && ranks[at + 1..].iter().all(|it| is_right(rank, it))
         }),
-        false => reorders()
+        false => reorders(chunks)
             .map(|it| it.track)
             .collect::<foldhash::HashSet<_>>()
             .into_iter()
@@ -163,7 +166,7 @@ fn check_order(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: 
     if !agrees {
         let reason = "the sides put its children in contradicting orders";
         let dispute = list.subject.clone().dispute(ConflictKind::Order, reason);
-        reorders().for_each(|insertion| marks.add_cell(insertion.cell, dispute.clone()));
+        reorders(chunks).for_each(|insertion| marks.add_cell(insertion.cell, dispute.clone()));
     }
 }
 
@@ -182,6 +185,27 @@ fn check_left_behind(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], m
             let before = (0..cell).rev().find(|&it| !cells.is_slot(it)).unwrap_or(cell);
             let after = (cell..cells.len()).find(|&it| !cells.is_slot(it)).unwrap_or(cell);
             marks.add(before..after + 1, dispute);
+        }
+    }
+}
+
+/// Which of two swapped nodes moved is a guess, and it must not decide what a wrapper holds.
+fn check_crossings(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: &mut Marks) {
+    for (track, it) in list.tracks.iter().enumerate() {
+        for restructure in &it.restructures {
+            let tags = cells.tags_of(track, restructure);
+            let crosses = |insertion: &&Insertion<'_>| {
+                let Some(moved) = insertion.moved.filter(|_| insertion.track != track) else {
+                    return false;
+                };
+                let source = cells.overlapping(list.base_node(moved.old).whole()).start;
+                let part =
+                    |cell: usize| tags.partition_point(|&tag| tag < cell) % tags.len().max(1);
+                part(source) != part(insertion.cell)
+            };
+            if let Some(crossing) = reorders(chunks).find(crosses) {
+                marks.add_restructures(list, cells, restructure.old.join(cells.old(crossing.cell)));
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ use super::List;
 use super::cells::Cells;
 use super::insertions::Entry;
 use super::marks::{Mark, Marks};
-use crate::log::Edge;
+use crate::log::{Edge, Op};
 use crate::span::Span;
 
 pub(super) enum Body<'m> {
@@ -33,6 +33,8 @@ pub(super) struct Place {
     pub follows_deletion: bool,
     /// Set if it is the head or the tail of an opened node.
     pub tag: Option<Edge>,
+    /// If a tag before it is gone: the track that took it out, and the place in that track.
+    pub seam: Option<(usize, u32)>,
 }
 
 impl Place {
@@ -42,6 +44,7 @@ impl Place {
             tracks: smallvec![None; list.tracks.len()],
             follows_deletion: false,
             tag: None,
+            seam: None,
         }
     }
 
@@ -52,6 +55,7 @@ impl Place {
             tracks,
             follows_deletion: false,
             tag: None,
+            seam: None,
         }
     }
 }
@@ -67,10 +71,19 @@ pub(super) fn build<'m>(
     chunks.push(Chunk { body: Body::Edge, place: Place::edge(list, |span| span.start) });
     let mut entries = entries.into_iter().peekable();
     let mut holes = marks.all().iter().peekable();
+    let seam = |cell: usize| {
+        let track = cells.acts(cell).iter().position(|act| matches!(act.op, Op::DeleteTag))?;
+        Some((cell, (track, cells.acts(cell)[track].new.start)))
+    };
+    let mut seams =
+        (0..cells.len()).filter(|_| !list.opened.is_empty()).filter_map(seam).peekable();
+    let mut seam_before =
+        |cell: usize| std::iter::from_fn(|| seams.next_if(|it| it.0 < cell)).last().map(|it| it.1);
     let (mut cell, mut follows_deletion) = (0, false);
     while cell < cells.len() {
         if let Some(mark) = holes.next_if(|mark| mark.cells.start == cell) {
             cell = mark.cells.end;
+            seam_before(cell);
             follows_deletion = false;
             match chunks.last_mut() {
                 // The insertions between two holes may all stand elsewhere.
@@ -84,7 +97,11 @@ pub(super) fn build<'m>(
             continue;
         }
         while let Some(entry) = entries.next_if(|entry| entry.first().place <= cell) {
-            let mut place = Place { tag: cells.tag(entry.first().cell), ..Place::nowhere(list) };
+            let mut place = Place {
+                tag: cells.tag(entry.first().cell),
+                seam: seam_before(entry.first().cell),
+                ..Place::nowhere(list)
+            };
             entry.members.iter().for_each(|member| place.tracks[member.track] = Some(member.span));
             chunks.push(Chunk { body: Body::Entry(entry), place });
         }
@@ -97,6 +114,7 @@ pub(super) fn build<'m>(
                 tracks,
                 follows_deletion,
                 tag: cells.tag(cell),
+                seam: seam_before(cell),
             };
             chunks.push(Chunk { body: Body::Cell(cell), place });
             follows_deletion = false;
@@ -105,7 +123,11 @@ pub(super) fn build<'m>(
     }
     chunks.push(Chunk {
         body: Body::Edge,
-        place: Place { follows_deletion, ..Place::edge(list, |it| it.end) },
+        place: Place {
+            follows_deletion,
+            seam: seam_before(cell),
+            ..Place::edge(list, |it| it.end)
+        },
     });
     if list.tracks.len() > 1 {
         chunks = with_riders_following(list, cells, chunks);

@@ -39,6 +39,9 @@ fn deletion_against_edit(list: &List<'_>, cells: &Cells<'_>, cell: usize, marks:
                     [list.base_node(old), list.tracks[editor].node(new)].map(Digest::of_head);
                 (heads[0] != heads[1]).then_some(old)
             }
+            Op::DeleteTag if acts.iter().any(|act| matches!(act.op, Op::Delete(..))) => {
+                Some(list.base.parent.document().node_around(cells.old(cell).range()).id())
+            }
             _ => None,
         };
         if let Some(old) = lost {

@@ -105,6 +105,13 @@ impl<'m> List<'m> {
     /// A gap for chunks that are neighbours in no version.
     fn borrowed_gap(&self, left: &Place, right: &Place) -> Option<Gap<'m>> {
         let home = |place: &Place| self.in_base(place).or_else(|| self.in_tracks(place).next());
+        if let Some((track, offset)) =
+            right.seam.filter(|_| left.tag.is_none() && right.tag.is_none())
+        {
+            let (version, window) =
+                (Version::Side(self.tracks[track].side), self.tracks[track].window);
+            return Some(Sighting { version, window, span: Span::at(offset) }.gap_after());
+        }
         let tags = (left.tag, right.tag);
         let (left, right) = (home(left)?, home(right)?);
         let (after, before) = (left.gap_after(), right.gap_before());

@@ -135,12 +135,7 @@ impl Marks {
     fn widen_to_restructures(&mut self, list: &List<'_>, cells: &Cells<'_>) {
         for (track, it) in list.tracks.iter().enumerate() {
             for restructure in &it.restructures {
-                let is_tag = |&cell: &usize| {
-                    let act = cells.acts(cell)[track];
-                    matches!(act.op, Op::KeepTag(..) | Op::DeleteTag | Op::InsertTag(..))
-                        && (restructure.new.holds(act.new) || !cells.is_slot(cell))
-                };
-                let tags: Vec<usize> = cells.touching(restructure.old).filter(is_tag).collect();
+                let tags = cells.tags_of(track, restructure);
                 let (Some(&first), Some(&last)) = (tags.first(), tags.last()) else { continue };
                 if let Some(mark) = tags.iter().find_map(|&tag| self.around(tag))
                     && (first < mark.cells.start || mark.cells.end <= last)

@@ -40,7 +40,9 @@ impl<'m> Joiner<'_, 'm> {
                             && !ops.1.replaces()
                     }
                 };
-                if clashes {
+                if clashes && [ops.0, ops.1].iter().any(|op| matches!(op, Op::InsertTag(..))) {
+                    self.marks.add_restructures(self.list, self.cells, slot);
+                } else if clashes {
                     let reason = "both sides added different text at one place";
                     let dispute =
                         self.list.text_subject(slot.start).dispute(ConflictKind::Insert, reason);
