@@ -28,7 +28,7 @@ pub(crate) struct SchemaArgs {
     pub resolve: Option<Policy>,
 }
 
-fn policies() -> impl TypedValueParser<Value = Policy> {
+pub(crate) fn policies() -> impl TypedValueParser<Value = Policy> {
     PossibleValuesParser::new(POLICIES).try_map(|name| Policy::named(&name).ok_or("no such policy"))
 }
 

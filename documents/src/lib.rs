@@ -38,6 +38,7 @@ mod inputs;
 mod limits;
 mod line_ends;
 mod lines;
+pub mod logs;
 mod markers;
 mod merge;
 mod report;

@@ -63,6 +63,16 @@ impl<'i> Merge<'i> {
         Self { inputs, base, sides, merged }
     }
 
+    /// A merge that has been made from recorded logs.
+    pub(crate) fn of(
+        inputs: &'i Inputs<'i>,
+        base: Document<'i>,
+        sides: Vec<Document<'i>>,
+        merged: Merged,
+    ) -> Self {
+        Self { inputs, base, sides, merged }
+    }
+
     /// The inputs, which know the schema and how a result is stored.
     pub fn inputs(&self) -> &'i Inputs<'i> {
         self.inputs

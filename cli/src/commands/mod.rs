@@ -1,10 +1,13 @@
 //! The commands, one module each.
 
 mod check;
+mod diff;
 mod git;
 mod manual;
 mod merge;
 mod merge_file;
+mod ops;
+mod patch;
 mod schema;
 
 use crate::failure::{Exit, Outcome};
@@ -17,6 +20,13 @@ pub(crate) enum Command {
     Merge(merge::Args),
     /// List what is wrong with documents: syntax, leftover markers, keys and constraints
     Check(check::Args),
+    /// Compare two versions of a document, or write the log between them
+    Diff(diff::Args),
+    /// Apply a log to a document, or undo it
+    Patch(patch::Args),
+    /// Normalize, compose, invert, transform and merge logs
+    #[command(subcommand)]
+    Ops(ops::Command),
     /// List, check, explain and draft schemas
     #[command(subcommand)]
     Schema(schema::Command),
@@ -36,6 +46,9 @@ impl Command {
         match self {
             Self::Merge(args) => merge::run(&args),
             Self::Check(args) => check::run(&args),
+            Self::Diff(args) => diff::run(&args),
+            Self::Patch(args) => patch::run(&args),
+            Self::Ops(command) => ops::run(&command),
             Self::Schema(command) => schema::run(&command),
             Self::Git(command) => git::run(&command),
             Self::MergeFile(args) => merge_file::run(&args),

@@ -2,12 +2,15 @@
 
 mod cases;
 mod check;
+mod diff;
 mod git_driver;
 mod git_install;
 mod git_replay;
 mod manual;
 mod merge;
 mod merge_file;
+mod ops;
+mod patch;
 mod repository;
 mod schema;
 mod support;

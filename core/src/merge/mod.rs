@@ -50,6 +50,10 @@ impl<'r> Merger<'r> {
         Self { rules, contested: Vec::new() }
     }
 
+    pub(crate) fn rules(&self) -> &'r dyn Rules {
+        self.rules
+    }
+
     /// Makes all changes to these bytes of the base one conflict, to be resolved whole. The range
     /// is a node, or a stretch of one node's content.
     #[must_use]

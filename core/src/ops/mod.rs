@@ -22,6 +22,7 @@ mod sweep;
 
 pub use base::Base;
 pub use concurrent::{Combined, Union, transform};
+pub use engine::{MergedLogs, NodeOperations, merge_logs};
 pub use error::{Fault, LogError};
 pub use fingerprint::Fingerprint;
 pub use history::{Clock, History, HistoryError, Received, Site, Transaction, TransactionId};

@@ -8,9 +8,7 @@ use imara_diff::{Algorithm, Diff, InternedInput};
 use super::error::offset;
 use super::pieces::{self, Lane, Piece};
 use super::{LogError, OpLog};
-
-/// A range of the base, and the offset at which the side has it.
-pub(super) type Kept = (Range<usize>, usize);
+use crate::log::Kept;
 
 impl OpLog {
     /// A log from `base` to `side` that knows nothing of their format: it compares lines, then
@@ -32,10 +30,14 @@ impl OpLog {
             let before = old[hunk.before.start as usize]..old[hunk.before.end as usize];
             let after = new[hunk.after.start as usize]..new[hunk.after.end as usize];
             let (prefix, suffix) = shared_ends(&base[before.clone()], &side[after.clone()]);
-            kept.push((base_done..before.start + prefix, side_done));
+            kept.push(Kept {
+                old: base_done,
+                new: side_done,
+                length: before.start + prefix - base_done,
+            });
             (base_done, side_done) = (before.end - suffix, after.end - suffix);
         }
-        kept.push((base_done..base.len(), side_done));
+        kept.push(Kept { old: base_done, new: side_done, length: base.len() - base_done });
         Self::from_kept(base, side, kept, Vec::new())
     }
 
@@ -49,17 +51,17 @@ impl OpLog {
     ) -> Result<Self, LogError> {
         offset(base.len())?;
         let side_length = offset(side.len())?;
-        kept.retain(|(range, at)| {
-            let old = base.get(range.clone());
-            !range.is_empty() && old.is_some() && old == side.get(*at..at + range.len())
+        kept.retain(|&Kept { old, new, length }| {
+            let text = base.get(old..old + length);
+            length > 0 && text.is_some() && text == side.get(new..new + length)
         });
-        kept.sort_by_key(|(range, _)| range.start);
+        kept.sort_by_key(|kept| kept.old);
         moved.sort_by_key(|range| (Reverse(range.start), range.end));
 
         let mut placed = Vec::with_capacity(kept.len());
         let mut open: Vec<(usize, Lane)> = Vec::new();
         let mut done = 0;
-        for (range, at) in kept {
+        for (range, at) in kept.iter().map(|kept| (kept.old..kept.old + kept.length, kept.new)) {
             if range.start < done {
                 continue;
             }
@@ -86,11 +88,16 @@ impl OpLog {
         Self::from_pieces(base, &all, side)
     }
 
-    /// Each range of the base that survives, with its range in the result, in the result's order.
-    pub fn kept(&self) -> Vec<(Range<usize>, Range<usize>)> {
+    /// Which bytes of the result are which bytes of the base, in the order of the result.
+    pub fn kept(&self) -> Vec<Kept> {
         let pieces = self.pieces();
         let kept = pieces::placed(&pieces).filter(|(_, piece)| !piece.is_inserted());
-        kept.map(|(at, piece)| (piece.range(), at as usize..(at + piece.length) as usize)).collect()
+        let bytes = |(at, piece): (u32, Piece)| Kept {
+            old: piece.source as usize,
+            new: at as usize,
+            length: piece.length as usize,
+        };
+        kept.map(bytes).collect()
     }
 }
 

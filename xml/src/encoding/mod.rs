@@ -38,6 +38,12 @@ impl Encoding {
         self.bom
     }
 
+    /// The same character set with a byte order mark, if it has one, or without.
+    #[must_use]
+    pub fn with_bom(self, bom: bool) -> Self {
+        Self { bom: bom && self.charset.is_unicode(), ..self }
+    }
+
     /// The encoding for `merged`, a merge of `sides` over `base`: that of the first side that
     /// changed it, among the versions whose declaration names the same encoding as the result's.
     pub fn merge<'d>(

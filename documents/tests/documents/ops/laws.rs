@@ -24,8 +24,8 @@ fn the_normal_form_does_what_its_steps_do_and_is_stable() {
         assert_eq!(OpLog::new(BASE, &operations).unwrap(), log, "{steps:?}");
         let stored = serde_json::to_string(&log).unwrap();
         assert_eq!(serde_json::from_str::<OpLog>(&stored).unwrap(), log);
-        for (old, new) in log.kept() {
-            assert_eq!(BASE[old], text[new]);
+        for kept in log.kept() {
+            assert_eq!(BASE[kept.old..][..kept.length], text[kept.new..][..kept.length]);
         }
     }
 }

@@ -4,6 +4,7 @@ mod convergence;
 mod flawed;
 mod histories;
 mod laws;
+mod merging;
 mod papers;
 mod recording;
 mod support;

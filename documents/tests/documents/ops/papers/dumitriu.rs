@@ -1,6 +1,7 @@
 //! Dumitriu: Asynchronous Collaborative Text Editing.
 
-use pleach_core::ops::{History, Operation, transform, undo};
+use pleach_core::ops::{History, Operation, Part, Place, merge_logs, transform, undo};
+use pleach_core::{DefaultRules, Merger, Unit};
 
 use crate::ops::support::*;
 
@@ -55,4 +56,20 @@ fn section_5_4_2_an_operation_that_comes_by_two_routes_applies_once() {
     mary.receive(repository.since(&Default::default()).cloned()).unwrap();
     assert!(repository.receive([marys]).unwrap().log.is_empty());
     assert_eq!([mary.text(), repository.text()], ["We all dance and the music slowly dies."; 2]);
+}
+
+/// The thesis leaves this open: there, a split deletes the unit that the other side edits.
+#[test]
+fn section_7_1_an_edit_follows_a_split_and_a_join() {
+    let (one, two) =
+        ("<d><p>We dance. We run far.</p></d>", "<d><p>We dance. </p><p>We run far.</p></d>");
+    let split =
+        record(one, |it| it.split(Place::Before(Part::Unit(&[0, 0], Unit::Sentence, 1))).unwrap());
+    let join = record(two, |it| it.join(&[0, 0]).unwrap());
+    for (base, restructure, result) in [(one, split, two), (two, join, one)] {
+        let edit = log(base, &[insert(base.find("far").unwrap(), "very ")]);
+        let outcome =
+            merge_logs(&Merger::new(&DefaultRules), &xml(base), &[restructure, edit]).unwrap();
+        assert_eq!(outcome.merged.text().unwrap(), result.replace("far", "very far"));
+    }
 }

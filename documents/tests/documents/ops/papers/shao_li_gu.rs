@@ -1,6 +1,8 @@
 //! Shao, Li and Gu: A Fast Operational Transformation Algorithm (ABST).
 
-use pleach_core::ops::History;
+use pleach_core::ops::{History, Part, merge_logs};
+use pleach_core::{Merger, Unit};
+use pleach_documents::{Schema, Source};
 
 use crate::ops::support::*;
 
@@ -50,4 +52,20 @@ fn algorithm_3_a_tie_with_what_was_written_before_a_concurrent_insertion() {
     let c = commit(&mut informed, 3, &[insert(0, "c")]);
     let b = commit(&mut start.clone(), 2, &[insert(0, "b")]);
     assert_eq!(in_every_order(&start, &[a, b, c]), "cab");
+}
+
+#[test]
+fn section_9_changes_conflict_when_they_are_near() {
+    let toml = "name = 'near'\n[[level]]\nname = 'sentence'\nconflict = { within = 2 }";
+    let source = Source::new("near.toml", toml.as_bytes().to_vec());
+    let rules =
+        Schema::parse(&source, &mut |_, _| Err(std::io::ErrorKind::NotFound.into())).unwrap();
+    let base = "<p>one two three four five six seven</p>";
+    let change =
+        |index| record(base, |it| it.set(Part::Unit(&[0], Unit::Word, index), "new").unwrap());
+    for (index, conflicts) in [(2, 1), (6, 0)] {
+        let outcome =
+            merge_logs(&Merger::new(&rules), &xml(base), &[change(0), change(index)]).unwrap();
+        assert_eq!(outcome.merged.conflicts().len(), conflicts);
+    }
 }

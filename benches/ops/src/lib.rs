@@ -1,0 +1,5 @@
+//! The workloads of the benchmark, and the merges that Pleach is measured against.
+
+pub mod force;
+pub mod peers;
+pub mod workload;
