@@ -2,7 +2,7 @@
 
 use crate::support::{PLEACH, Run, Sandbox};
 
-const OLD: &str = r#"<book lang="en">
+const OLD: &str = r#"<notes state="draft">
   <chapter id="one">
     <p>The quick brown fox jumps over the dog.</p>
     <note>Foxes are not always brown, and dogs not always idle.</note>
@@ -11,7 +11,7 @@ const OLD: &str = r#"<book lang="en">
     <p>Nothing happens here.</p>
     <draft/>
   </chapter>
-</book>
+</notes>
 "#;
 
 fn sandbox(new: impl AsRef<[u8]>) -> Sandbox {
@@ -22,7 +22,7 @@ fn sandbox(new: impl AsRef<[u8]>) -> Sandbox {
 
 #[test]
 fn it_shows_paths_moves_and_changed_words() {
-    let new = r#"<book lang="fr">
+    let new = r#"<notes state="final">
   <chapter id="one">
     <p>The quick red fox jumps over the lazy dog.</p>
   </chapter>
@@ -33,17 +33,17 @@ fn it_shows_paths_moves_and_changed_words() {
   <index>
     <entry>fox</entry>
   </index>
-</book>
+</notes>
 "#;
-    let expected = r#"replace /book/@lang (line 1)
-  - lang="en"
-  + lang="fr"
-replace /book/chapter[one]/p (line 3)
+    let expected = r#"replace /notes/@state (line 1)
+  - state="draft"
+  + state="final"
+replace /notes/chapter[one]/p (line 3)
     The quick [-brown-]{+red+} fox jumps over the {+lazy+} dog.
-move /book/chapter[one]/note -> /book/chapter[two]/note (line 4 -> 6)
-delete /book/chapter[two]/draft (line 8)
+move /notes/chapter[one]/note -> /notes/chapter[two]/note (line 4 -> 6)
+delete /notes/chapter[two]/draft (line 8)
   - <draft/>
-insert /book/index (line 9)
+insert /notes/index (line 9)
   + <index>
   +   <entry>fox</entry>
   + </index>
@@ -107,7 +107,7 @@ fn a_document_cannot_steer_the_terminal() {
 #[test]
 fn an_ill_formed_version_is_named() {
     for format in ["text", "json"] {
-        let run = sandbox("<book>\n<p></book>")
+        let run = sandbox("<notes>\n<p></notes>")
             .pleach(&["diff", "old.xml", "new.xml", "--format", format]);
         assert_eq!(run.exits(2).says("new.xml:2:4: ").stdout, "");
     }

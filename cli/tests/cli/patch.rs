@@ -56,8 +56,8 @@ fn the_format_is_as_documented() {
     let expected = r#"{
   "format": "pleach-log",
   "version": 1,
-  "base": {"length": 16, "hash": "HASH1", "encoding": "UTF-8", "bom": false},
-  "result": {"length": 16, "hash": "HASH2", "encoding": "UTF-8", "bom": false},
+  "base": {"length": 16, "hash": "381c61eb8ea01317", "encoding": "UTF-8", "bom": false},
+  "result": {"length": 16, "hash": "0978555a39d1581d", "encoding": "UTF-8", "bom": false},
   "nodes": [
     {"path": "/a", "operations": [
       {"op":"insert","at":6,"text":"2"},

@@ -9,7 +9,7 @@ use rand::rngs::SmallRng;
 use super::support::*;
 
 const BASE: &str =
-    "<r id='r'><a id='a'>one <b id='b'>two</b></a> <c id='c' v='1'>three</c> <d id='d'></d></r>";
+    "<r><a id='a'>one <b id='b'>two</b></a> <c id='c' v='1'>three</c> <d id='d'></d></r>";
 
 #[test]
 fn every_side_catches_up_with_the_merged_document() {
@@ -102,5 +102,5 @@ fn each_operation_is_filed_in_the_log_of_its_node() {
     });
     let nodes = log.by_node(&xml(BASE), &DefaultRules).unwrap();
     let counts: Vec<_> = nodes.iter().map(|node| (&*node.path, node.operations.len())).collect();
-    assert_eq!(counts, [("/r[r]/c[c]", 3), ("/r[r]", 1)]);
+    assert_eq!(counts, [("/r/c[c]", 3), ("/r", 1)]);
 }
