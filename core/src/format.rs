@@ -47,6 +47,11 @@ pub trait Format: Sync {
         None
     }
 
+    /// As [`Rules::rank`](crate::Rules::rank), where the syntax demands an order.
+    fn rank(&self, _node: Node<'_>) -> Option<u32> {
+        None
+    }
+
     /// Whether a field or child of this name looks like an identifier. Of several, the one with
     /// the lowest rank is the key.
     fn key_rank(&self, _name: &str) -> Option<u8> {

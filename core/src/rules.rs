@@ -38,6 +38,11 @@ pub trait Rules: Sync {
         Key::Inferred
     }
 
+    /// Of nodes that different sides insert at one place, those of lower rank come first.
+    fn rank(&self, _node: Node<'_>) -> Option<u32> {
+        None
+    }
+
     /// Whether [`starts_pair`](Rules::starts_pair) is ever true.
     fn has_pairs(&self) -> bool {
         false

@@ -180,11 +180,12 @@ impl<'d> Holder<'d> {
     }
 }
 
+pub(crate) fn place_in(sequence: &[Vec<Name>], child: Node<'_>) -> Option<usize> {
+    sequence.iter().position(|names| names.iter().any(|name| name.matches_node(child)))
+}
+
 fn first_misplaced<'d>(sequence: &[Vec<Name>], node: Node<'d>) -> Option<(Node<'d>, Node<'d>)> {
-    let mut placed = children(node).filter_map(|child| {
-        let fits = |names: &Vec<Name>| names.iter().any(|name| name.matches_node(child));
-        Some((sequence.iter().position(fits)?, child))
-    });
+    let mut placed = children(node).filter_map(|child| Some((place_in(sequence, child)?, child)));
     let mut before = placed.next()?;
     placed.find_map(|next| {
         let (place, early) = std::mem::replace(&mut before, next);

@@ -10,7 +10,7 @@ use crate::builtin::Builtin;
 use crate::error::{SchemaError, UnknownName};
 use crate::level::{Entry, Setting, level_names};
 use crate::load::{Header, load};
-use crate::pattern::{Index, subject};
+use crate::pattern::{Index, parent, subject};
 use crate::source::{Loader, Source};
 use crate::{check, constraints};
 
@@ -184,6 +184,12 @@ impl Rules for Schema {
             Some(keys) => keys.value.value(node, keeps_space).map_or(Key::Absent, Key::Value),
             None => Key::Inferred,
         }
+    }
+
+    fn rank(&self, node: Node<'_>) -> Option<u32> {
+        let mut entries = self.levels.constrained.matches(parent(node)?, None).rev();
+        let sequence = entries.find_map(|entry| entry.sequence.as_ref())?;
+        constraints::place_in(&sequence.value, subject(node))?.try_into().ok()
     }
 
     fn has_pairs(&self) -> bool {

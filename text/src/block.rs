@@ -6,7 +6,6 @@ use pleach_core::{Kind, Tag, TextStyle};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Block {
     Root,
-    Chapter,
     Section,
     Heading,
     Paragraph,
@@ -24,7 +23,6 @@ pub(crate) enum Block {
 impl Block {
     pub const ALL: &[Self] = &[
         Self::Root,
-        Self::Chapter,
         Self::Section,
         Self::Heading,
         Self::Paragraph,
@@ -50,7 +48,6 @@ impl Block {
     pub fn name(self) -> &'static str {
         match self {
             Self::Root => "",
-            Self::Chapter => "chapter",
             Self::Section => "section",
             Self::Heading => "heading",
             Self::Paragraph => "paragraph",

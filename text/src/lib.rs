@@ -65,8 +65,8 @@ impl Text {
         Self { dialect: Dialect::Plain, levels: Vec::new() }
     }
 
-    /// CommonMark, with tables and front matter. Its nodes are `chapter` (under a `#` heading),
-    /// `section` (under a deeper one), `heading`, `paragraph`, `list`, `item`, `table`, `row`,
+    /// CommonMark, with tables and front matter. Its nodes are `section` (under a heading of any
+    /// depth), `heading`, `paragraph`, `list`, `item`, `table`, `row`,
     /// `quote`, `definition`, `code`, `html` and `front-matter`.
     pub fn markdown() -> Self {
         Self { dialect: Dialect::Markdown, levels: Vec::new() }
@@ -74,7 +74,7 @@ impl Text {
 
     /// Adds a level inside those added so far. Its heading is a line whose start, after any
     /// indentation, matches the regular expression `start`. In Markdown that line is a heading or
-    /// the first of a paragraph, and the level stands above chapters.
+    /// the first of a paragraph, and the level stands above sections.
     ///
     /// A name that was added before keeps its place and takes the new pattern.
     pub fn with_level(mut self, name: &str, start: &str) -> Result<Self, BadLevel> {
@@ -127,7 +127,7 @@ impl Format for Text {
 
     fn key<'a>(&'a self, node: Node<'a>) -> Option<Cow<'a, str>> {
         match Block::of(node.tag()) {
-            None | Some(Block::Chapter | Block::Section) => {
+            None | Some(Block::Section) => {
                 let heading = node.children().next()?.text();
                 Some(single_spaced(match self.dialect {
                     Dialect::Plain => heading,
@@ -138,8 +138,27 @@ impl Format for Text {
                 let (label, _) = node.text().strip_prefix('[')?.split_once("]:")?;
                 Some(Cow::Owned(single_spaced(label).to_lowercase()))
             }
+            // Two lists added under one heading or item would read as one, so they merge as one.
+            Some(Block::List) => {
+                let mut blocks = node.parent()?.children();
+                let first = blocks.find(|block| block.tag() != Block::Heading.tag())?;
+                (first == node).then_some(Cow::Borrowed("first"))
+            }
             Some(_) => None,
         }
+    }
+
+    /// A heading takes in all that follows it, short of a heading as high. So blocks come before
+    /// headings, and deeper headings before higher ones.
+    fn rank(&self, node: Node<'_>) -> Option<u32> {
+        let depth = match Block::of(node.tag()) {
+            None => usize::from(node.tag().0) - Block::ALL.len(),
+            Some(Block::Section) => {
+                self.levels.len() + markdown::depth(node.children().next()?.text())
+            }
+            Some(_) => return Some(0),
+        };
+        Some(u32::MAX - depth as u32)
     }
 
     /// Every text is a document.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
 use crate::Text;
 use crate::block::Block;
@@ -72,6 +72,15 @@ pub(crate) fn title(heading: &str) -> &str {
     }
 }
 
+/// 1 for a heading with one `#` or a double underline, and so on.
+pub(crate) fn depth(heading: &str) -> usize {
+    match heading.rsplit_once(['\n', '\r']) {
+        Some((_, underline)) if underline.ends_with('=') => 1,
+        Some(_) => 2,
+        None => heading.len() - heading.trim_start_matches('#').len(),
+    }
+}
+
 /// Adds a heading or a paragraph that is in no list.
 fn add_prose(
     format: &Text,
@@ -86,8 +95,7 @@ fn add_prose(
     match (tag, started) {
         (Tag::Heading { .. }, Some((depth, level))) => outline.heading(depth, level, range),
         (Tag::Heading { level, .. }, None) => {
-            let block = if *level == HeadingLevel::H1 { Block::Chapter } else { Block::Section };
-            outline.heading(format.levels.len() + *level as usize, block.tag(), range);
+            outline.heading(format.levels.len() + *level as usize, Block::Section.tag(), range);
         }
         (_, Some((depth, level))) => {
             outline.heading(depth, level, first);

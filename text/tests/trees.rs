@@ -55,8 +55,8 @@ fn markdown_nests_by_heading() {
     let text = "Tides\n=====\n\n### Neap ###\n\n## C#\n\nText.\n\n# Winds\n";
     assert_eq!(
         shape(&Text::markdown(), text),
-        "chapter[Tides](heading section[Neap](heading) section[C#](heading paragraph)) \
-         chapter[Winds](heading)"
+        "section[Tides](heading section[Neap](heading) section[C#](heading paragraph)) \
+         section[Winds](heading)"
     );
 }
 
@@ -79,11 +79,11 @@ fn a_loose_list_has_the_tree_of_a_tight_one() {
 }
 
 #[test]
-fn in_markdown_a_pattern_stands_above_chapters() {
+fn in_markdown_a_pattern_stands_above_sections() {
     let format = Text::markdown().with_level("part", "# Part ").unwrap();
     assert_eq!(
         shape(&format, "# Part One\n# Tides\n# Part Two\n"),
-        "part[Part One](heading chapter[Tides](heading)) part[Part Two](heading)"
+        "part[Part One](heading section[Tides](heading)) part[Part Two](heading)"
     );
 }
 

@@ -75,7 +75,7 @@ pub(super) fn plan<'m>(list: &List<'m>, cells: &Cells<'m>, marks: &mut Marks) ->
         };
         if ordered[start..].iter().any(is_shared) {
             let woven = weave(list, ordered.split_off(start));
-            ordered.extend(sort(list, woven));
+            ordered.extend(super::rank::by_rank(list, sort(list, woven)));
         }
     }
     ordered

@@ -10,6 +10,7 @@ mod clashes;
 mod gaps;
 mod insertions;
 mod marks;
+mod rank;
 mod retyped;
 mod scopes;
 mod twins;
