@@ -47,6 +47,11 @@ pub trait Format: Sync {
         None
     }
 
+    /// The white space between two children of a node with no head, where no version shows any.
+    fn separator<'a>(&'a self, _parent: Node<'a>) -> &'a str {
+        "\n\n"
+    }
+
     /// As [`Rules::rank`](crate::Rules::rank), where the syntax demands an order.
     fn rank(&self, _node: Node<'_>) -> Option<u32> {
         None

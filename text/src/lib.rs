@@ -148,6 +148,22 @@ impl Format for Text {
         }
     }
 
+    /// Items and rows take one line each, at the indentation of the first.
+    fn separator<'a>(&'a self, parent: Node<'a>) -> &'a str {
+        let text = parent.document().text();
+        let (line, blank_line) = match text.find(['\r', '\n']).map(|at| &text[at..]) {
+            Some(rest) if rest.starts_with("\r\n") => ("\r\n", "\r\n\r\n"),
+            Some(rest) if rest.starts_with('\r') => ("\r", "\r\r"),
+            _ => ("\n", "\n\n"),
+        };
+        if !matches!(Block::of(parent.tag()), Some(Block::List | Block::Table)) {
+            return blank_line;
+        }
+        let before = &text[..parent.range().start];
+        let line_end = before.trim_end_matches([' ', '\t']).strip_suffix(line);
+        line_end.map_or(line, |earlier| &before[earlier.len()..])
+    }
+
     /// A heading takes in all that follows it, short of a heading as high. So blocks come before
     /// headings, and deeper headings before higher ones.
     fn rank(&self, node: Node<'_>) -> Option<u32> {

@@ -67,7 +67,7 @@ fn markdown_has_its_blocks_whatever_the_line_ends() {
     for line_end in ["\n", "\r\n", "\r"] {
         assert_eq!(
             shape(&Text::markdown(), &text.replace('\n', line_end)),
-            "front-matter code list(item(list(item)) item(paragraph)) table(row row) quote html \
+            "front-matter code list(item(list[first](item)) item(paragraph)) table(row row) quote html \
              definition[home] paragraph code"
         );
     }

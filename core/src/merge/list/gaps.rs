@@ -130,7 +130,12 @@ impl<'m> List<'m> {
         match [gap, after, before].into_iter().find(|gap| !gap.text.is_empty()) {
             Some(spaced) if needs_space && !is_block => Some(spaced),
             _ if is_block && !content::has_text(left.window.parent) => {
-                Some(Gap { text: "\n\n", span: Span::default(), ..gap })
+                let parent = right.window.parent;
+                Some(Gap {
+                    text: parent.document().format().separator(parent),
+                    span: Span::default(),
+                    ..gap
+                })
             }
             None if self.cut == Cut::Tokens || self.cut == Cut::TrimmedLines => Some(Gap {
                 text: if self.cut == Cut::Tokens { " " } else { "\n" },
