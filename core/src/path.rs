@@ -37,7 +37,10 @@ impl<'r> Paths<'r> {
 
     fn step(&mut self, node: Node<'_>) -> String {
         let name = node.name();
-        if let Some(key) = keys::label(self.rules, node).filter(|key| !key.is_empty()) {
+        // The one element at the top needs no key.
+        let is_top =
+            node.kind() == Kind::Branch && node.parent().is_some_and(|it| it.kind() == Kind::Root);
+        if let Some(key) = keys::label(self.rules, node).filter(|key| !key.is_empty() && !is_top) {
             let words = key.split_whitespace().collect::<Vec<_>>().join(" ");
             return format!("{name}[{}]", words.chars().take(KEY_CHARACTERS).collect::<String>());
         }

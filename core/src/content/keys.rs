@@ -83,6 +83,11 @@ pub(crate) fn apparent(rules: &dyn Rules, node: Node<'_>) -> Option<Digest> {
     })
 }
 
+/// The key of `node`, unless that is only its name, which tells nothing under another parent.
+pub(crate) fn portable(rules: &dyn Rules, node: Node<'_>) -> Option<Digest> {
+    apparent(rules, node).filter(|&key| key != Digest::of_bytes("").and_bytes(node.name()))
+}
+
 /// The key of `node` in words, for paths, for messages and for sorting.
 pub(crate) fn label(rules: &dyn Rules, node: Node<'_>) -> Option<String> {
     match rules.key(node) {

@@ -26,7 +26,7 @@ use crate::work;
 pub(crate) use agreement::agree;
 use matching::Matching;
 use recorded::Provenance;
-use restructure::Opening;
+use restructure::{Opening, may_wrap};
 pub(crate) use window::Window;
 
 /// How many layers of wrappers are opened in one list.
@@ -158,13 +158,6 @@ impl<'r> Differ<'r> {
             _ => (pair_the_rest(plain), Vec::new()),
         }
     }
-}
-
-/// Whether `outer` has a child that is nearer to `inner`, in name and size, than it is itself.
-fn may_wrap(outer: Node<'_>, inner: Node<'_>) -> bool {
-    let distance = |node: Node<'_>| node.descendants().len().abs_diff(inner.descendants().len());
-    distance(outer) > 0
-        && outer.children().any(|it| distance(it) < distance(outer) && it.name() == inner.name())
 }
 
 impl Window<'_> {

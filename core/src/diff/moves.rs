@@ -218,7 +218,7 @@ impl<'d> Finder<'d> {
             candidates.retain(|it| {
                 let (old, new) = (olds[old_indices[it.old]], news[new_indices[it.new]]);
                 let is_alike =
-                    match (keys::apparent(rules, old.node), keys::apparent(rules, new.node)) {
+                    match (keys::portable(rules, old.node), keys::portable(rules, new.node)) {
                         (Some(old), Some(new)) if old != new => false,
                         (Some(_), Some(_)) => it.score >= ALIKE_KEYED && it.shared >= 1.0,
                         _ => it.score >= ALIKE && it.shared >= OWN_WORDS,

@@ -79,14 +79,16 @@ pub(super) fn find(rules: &dyn Rules, matching: &Matching<'_>, keys: &Keys<'_>) 
     openings
 }
 
-/// The hunk with the pairs at its ends, where those are edited prose: a piece that keeps the key.
+/// Whether `outer` has a child that is nearer to `inner`, in name and size, than it is itself.
+pub(super) fn may_wrap(outer: Node<'_>, inner: Node<'_>) -> bool {
+    let distance = |node: Node<'_>| node.descendants().len().abs_diff(inner.descendants().len());
+    distance(outer) > 0
+        && outer.children().any(|it| distance(it) < distance(outer) && it.name() == inner.name())
+}
+
+/// The hunk with the pairs at its ends, where those are edited: a piece may have kept the key.
 fn with_edited_neighbours(matching: &Matching<'_>, hunk: &Hunk) -> Hunk {
-    let is_edited = |old: usize, new: usize| {
-        matching.nodes(old, new).is_some_and(|(node, _)| {
-            !matching.are_copies(old, new)
-                && (node.kind() == Kind::Group || content::has_text(node))
-        })
-    };
+    let is_edited = |old, new| matching.nodes(old, new).is_some() && !matching.are_copies(old, new);
     let (old, new) = (&hunk.old, &hunk.new);
     let before = usize::from(old.start > 0 && is_edited(old.start - 1, new.start - 1));
     let after = usize::from(is_edited(old.end, new.end));
@@ -256,7 +258,12 @@ impl Search<'_> {
         };
         let size: u32 = pool.free.iter().map(|&index| row.items[index].span.len()).sum();
         let wraps = |node: &Node<'_>| {
-            if !self.can_open(*node) || !pool.may_hold_content_of(*node, WRAPPER_DEPTH) {
+            let is_sole_namesake = matches!(pool.nodes[..], [only] if Digest::of_head(only) == Digest::of_head(*node)
+                && pool.free.len() == 1 && !may_wrap(*node, only));
+            if is_sole_namesake
+                || !self.can_open(*node)
+                || !pool.may_hold_content_of(*node, WRAPPER_DEPTH)
+            {
                 return false;
             }
             let found = pool.find_content(self, *node, WRAPPER_DEPTH);

@@ -28,6 +28,7 @@ use crate::work;
 use breaches::Inspector;
 use contests::Contests;
 use engine::{Engine, Inputs};
+use moves::Verdict;
 
 /// After so many passes the whole document is one conflict.
 const PASSES: usize = 16;
@@ -90,8 +91,10 @@ impl<'r> Merger<'r> {
         let mut inspector = Inspector::new(&inputs, base);
         for _ in 0..PASSES {
             let output = Engine { inputs: &inputs, contests: &contests }.document();
-            if moves::contest_loose_ends(&inputs, &output, &mut contests) {
-                continue;
+            match moves::contest_loose_ends(&inputs, &output, &mut contests) {
+                Verdict::Sound => {}
+                Verdict::Contested => continue,
+                Verdict::Hopeless => break,
             }
             let mut merged = assemble::merged(&inputs, &output);
             if !inspector.contest_breaches(&merged, &output, &mut contests) {

@@ -30,15 +30,23 @@ impl<'o> Holes<'o> {
     }
 }
 
-/// Contests both ends of every move that failed, or that has one end in a conflict. Says whether
-/// that is news.
+/// How the moves of a pass came out.
+pub(super) enum Verdict {
+    Sound,
+    /// Some failed, and are now contested.
+    Contested,
+    /// Some failed though they were contested.
+    Hopeless,
+}
+
+/// Contests both ends of every move that failed, or that has one end in a conflict.
 pub(super) fn contest_loose_ends(
     inputs: &Inputs<'_>,
     output: &Output,
     contests: &mut Contests,
-) -> bool {
+) -> Verdict {
     if inputs.logs.iter().all(|log| log.moves.all().is_empty()) {
-        return false;
+        return Verdict::Sound;
     }
     let mut placed = HashMap::<NodeId, usize>::new();
     output.placed.iter().for_each(|&id| *placed.entry(id).or_default() += 1);
@@ -66,7 +74,11 @@ pub(super) fn contest_loose_ends(
             sites.extend(dispute.into_iter().flat_map(|dispute| ends_of(inputs, old, dispute)));
         }
     }
-    contests.add(sites)
+    match sites.is_empty() {
+        true => Verdict::Sound,
+        false if contests.add(sites) => Verdict::Contested,
+        false => Verdict::Hopeless,
+    }
 }
 
 fn share_a_dispute(one: &Vacancy, other: &Vacancy) -> bool {

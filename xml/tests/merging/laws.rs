@@ -74,27 +74,23 @@ fn applying_a_log_gives_its_side() {
 
 #[test]
 fn kept_bytes_are_the_same_bytes_and_give_the_log_back() {
-    holds(300, 2, |_, versions| {
-        let base = read(&versions[0]);
-        let mut logs = Vec::new();
-        for side in &versions[1..] {
-            let kept = diff(&base, &read(side), &DefaultRules).kept();
-            let mut used = vec![false; versions[0].len()];
-            for it in &kept {
-                let is_same = versions[0][it.old..][..it.length] == side[it.new..][..it.length];
-                require(is_same && !used[it.old..][..it.length].contains(&true), || {
-                    format!("{it:?}")
-                })?;
-                used[it.old..][..it.length].fill(true);
-            }
-            logs.push(Log::recorded(&base, &read(side), &kept, &DefaultRules));
+    holds(200, 1, |_, versions| {
+        let marked = versions[0].replace("<doc", "<doc marked='1'");
+        let (base, side) = (read(&versions[0]), read(&versions[1]));
+        let kept = diff(&base, &side, &DefaultRules).kept();
+        let mut used = vec![false; versions[0].len()];
+        for it in &kept {
+            let is_same = versions[0][it.old..][..it.length] == versions[1][it.new..][..it.length];
+            require(is_same && !used[it.old..][..it.length].contains(&true), || format!("{it:?}"))?;
+            used[it.old..][..it.length].fill(true);
         }
-        let (recorded, diffed) =
-            (Merger::new(&DefaultRules).merge_logs(&base, &logs), merge_all(versions));
-        let texts = recorded.text().zip(diffed.text());
-        require(texts.is_none_or(|(one, other)| content(&one) == content(&other)), || {
-            format!("{recorded:?}\n{diffed:?}")
-        })
+        let logs = [
+            Log::recorded(&base, &side, &kept, &DefaultRules),
+            diff(&base, &read(&marked), &DefaultRules),
+        ];
+        let merged = Merger::new(&DefaultRules).merge_logs(&base, &logs);
+        let expected = versions[1].replace("<doc", "<doc marked='1'");
+        require(merged.text().as_deref() == Some(&expected), || format!("{merged:?}"))
     });
 }
 

@@ -23,8 +23,9 @@ fn merge(base: &str, sides: &[&str]) -> Merged {
     pleach_core::merge(&read(base), &sides, &DefaultRules)
 }
 
-/// The seeds to try: `count` of them, times `PLEACH_TEST_SCALE` if that is set.
+/// The seeds to try: `count` of them, unless `PLEACH_SEEDS` gives a number or a range `A..B`.
 fn seeds(count: u64) -> std::ops::Range<u64> {
-    let scale = std::env::var("PLEACH_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    0..count * scale
+    let Ok(wanted) = std::env::var("PLEACH_SEEDS") else { return 0..count };
+    let (start, end) = wanted.split_once("..").unwrap_or(("0", &wanted));
+    start.parse().unwrap()..end.parse().unwrap()
 }

@@ -97,7 +97,18 @@ impl<'m> Cells<'m> {
                 ));
             }
         }
-        waiting.sort_by_key(|(precedence, index, _)| (*precedence, *index));
+        // Of wrappers that share an edge, the longer one is outside.
+        waiting.sort_by_key(|(precedence, index, runs)| {
+            let track = &list.tracks[*index];
+            let tags = track.runs[runs.start].new.join(track.runs[runs.end - 1].new);
+            let wraps = track.restructures.iter().filter(|it| it.new.overlaps(tags));
+            let far_end = match precedence {
+                Precedence::Opening => wraps.map(|it| it.old.end).max(),
+                Precedence::Closing => wraps.map(|it| it.old.start).min(),
+                _ => None,
+            };
+            (*precedence, std::cmp::Reverse(far_end), *index)
+        });
         for (_, actor, range) in waiting {
             let runs = &list.tracks[actor].runs;
             for index in range {

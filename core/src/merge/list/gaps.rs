@@ -105,13 +105,13 @@ impl<'m> List<'m> {
     /// A gap for chunks that are neighbours in no version.
     fn borrowed_gap(&self, left: &Place, right: &Place) -> Option<Gap<'m>> {
         let home = |place: &Place| self.in_base(place).or_else(|| self.in_tracks(place).next());
-        if let Some((track, offset)) =
-            right.seam.filter(|_| left.tag.is_none() && right.tag.is_none())
-        {
+        let seam = right.seam.and_then(|(track, offset)| {
             let (version, window) =
                 (Version::Side(self.tracks[track].side), self.tracks[track].window);
-            return Some(Sighting { version, window, span: Span::at(offset) }.gap_after());
-        }
+            let seam = Sighting { version, window, span: Span::at(offset) };
+            (!seam.is_first() && !seam.is_last()).then(|| seam.gap_after())
+        });
+        let is_joined = right.seam.is_some() && seam.is_none();
         let tags = (left.tag, right.tag);
         let (left, right) = (home(left)?, home(right)?);
         let (after, before) = (left.gap_after(), right.gap_before());
@@ -122,7 +122,7 @@ impl<'m> List<'m> {
         if left.span.is_empty() || tags.0 == Some(Edge::Head) {
             return Some(after);
         }
-        let gap = if right.is_first() && !left.is_last() { after } else { before };
+        let gap = seam.unwrap_or(if right.is_first() && !left.is_last() { after } else { before });
         let ends_word = left.span.of(left.window.text()).ends_with(char::is_alphanumeric);
         let starts_word = right.span.of(right.window.text()).starts_with(char::is_alphanumeric);
         let needs_space = self.cut == Cut::Tokens || ends_word && starts_word;
@@ -137,11 +137,16 @@ impl<'m> List<'m> {
                     ..gap
                 })
             }
-            None if self.cut == Cut::Tokens || self.cut == Cut::TrimmedLines => Some(Gap {
-                text: if self.cut == Cut::Tokens { " " } else { "\n" },
-                span: Span::default(),
-                ..gap
-            }),
+            None if self.cut == Cut::Tokens
+                || self.cut == Cut::TrimmedLines
+                || needs_space && is_joined =>
+            {
+                Some(Gap {
+                    text: if self.cut == Cut::TrimmedLines { "\n" } else { " " },
+                    span: Span::default(),
+                    ..gap
+                })
+            }
             _ => Some(gap),
         }
     }
