@@ -30,6 +30,7 @@ const EXIT_CODES: &str = "Exit codes: 0 clean, valid or equal; \
     1 conflicts, problems or differences; 2 an error, with nothing written.";
 
 fn main() -> ExitCode {
+    memory::tune_heap();
     let exit = match Cli::try_parse() {
         Ok(cli) => cli.command.run().unwrap_or_else(|failure| {
             failure.print();

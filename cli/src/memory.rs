@@ -12,6 +12,10 @@ use memmap2::Mmap;
 /// From this size a file is mapped, which is ten times as quick as reading it.
 const MAP_FROM: u64 = 16 << 20;
 
+/// From this size a block asks for huge pages, each of which saves 511 faults.
+#[cfg(target_os = "linux")]
+const HUGE_FROM: usize = 4 << 20;
+
 /// The bytes of an input.
 pub(crate) enum Bytes {
     Read(Vec<u8>),
@@ -47,12 +51,21 @@ impl Deref for Bytes {
     }
 }
 
+/// Has the heap grow in large steps and keep what is freed, which saves a small merge system
+/// calls and faults. Large blocks still go back to the system.
+pub(crate) fn tune_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for setting in [libc::M_MMAP_THRESHOLD, libc::M_TOP_PAD] {
+        // SAFETY: these settings take any size, and `main` calls this before any thread starts.
+        unsafe { libc::mallopt(setting, HUGE_FROM as libc::c_int) };
+    }
+}
+
 #[cfg(target_os = "linux")]
 mod huge_pages {
     use std::alloc::{GlobalAlloc, Layout, System};
 
-    /// From this size a block asks for huge pages, each of which saves 511 faults.
-    const HUGE_FROM: usize = 4 << 20;
+    use super::HUGE_FROM;
 
     /// The system's allocator, with that advice.
     struct Advising;

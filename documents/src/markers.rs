@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use memchr::{memchr_iter, memmem};
+use memchr::memchr_iter;
+use memchr::memmem::Finder;
 
 /// The length of a marker, unless one is set or the text has such lines itself.
 const USUAL_LENGTH: usize = 7;
@@ -283,20 +284,20 @@ fn narrow(versions: &[String]) -> (&str, Vec<&str>, &str) {
 /// opening marker could mislead.
 fn unambiguous_length(stretches: &[Stretch<'_>]) -> usize {
     let mut taken = HashSet::new();
-    let mut scan = |text: &str, signs: &[u8]| {
+    let finders =
+        [b'<', b'|', b'=', b'>'].map(|sign| Finder::new(&[sign; USUAL_LENGTH]).into_owned());
+    let mut scan = |text: &str, finders: &[Finder<'_>]| {
         let text = text.as_bytes();
-        for sign in signs {
-            let starts = memmem::find_iter(text, &[*sign; USUAL_LENGTH]).into_owned();
-            for start in starts.filter(|start| *start == 0 || text[start - 1] == b'\n') {
-                taken.insert(text[start..].iter().take_while(|byte| *byte == sign).count());
-            }
+        let starts = finders.iter().flat_map(|finder| finder.find_iter(text));
+        for start in starts.filter(|start| *start == 0 || text[start - 1] == b'\n') {
+            taken.insert(text[start..].iter().take_while(|byte| **byte == text[start]).count());
         }
     };
     for stretch in stretches {
         match stretch {
-            Stretch::Agreed(text) | Stretch::Settled { text, .. } => scan(text, b"<"),
+            Stretch::Agreed(text) | Stretch::Settled { text, .. } => scan(text, &finders[..1]),
             Stretch::Open { base, sides, .. } => {
-                sides.iter().chain([base]).for_each(|version| scan(version, b"<|=>"));
+                sides.iter().chain([base]).for_each(|version| scan(version, &finders));
             }
         }
     }

@@ -1,6 +1,7 @@
 //! `pleach merge-file`: beside git's, and inside Mercurial and Subversion.
 
 use std::fs;
+use std::io::Write;
 
 use crate::repository::{CONFLICTING, Repository, SAME_LINE};
 use crate::support::{PLEACH, Sandbox, in_project};
@@ -83,7 +84,8 @@ fn recipe(heading: &str) -> String {
 fn is_installed(sandbox: &Sandbox, program: &str) -> bool {
     let is_installed = sandbox.command(program).arg("--version").output().is_ok();
     if !is_installed {
-        eprintln!("skipped: {program} is not installed");
+        // The test harness would swallow `eprintln!`.
+        let _ = writeln!(std::io::stderr(), "skipped: {program} is not installed");
     }
     is_installed
 }
