@@ -5,6 +5,7 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
+use pleach_collections::Problem;
 use pleach_schemas::{SchemaError, UnknownName};
 
 use crate::{limits, terminal};
@@ -108,6 +109,18 @@ impl Failure {
 impl From<SchemaError> for Failure {
     fn from(error: SchemaError) -> Self {
         Self { hint: error.hint().map(str::to_owned), ..Self::placed(&error) }
+    }
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self { message: problem.message, hint: problem.hint }
+    }
+}
+
+impl From<Failure> for Problem {
+    fn from(failure: Failure) -> Self {
+        failure.hint.into_iter().fold(Self::new(failure.message), Self::with_hint)
     }
 }
 

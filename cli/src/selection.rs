@@ -73,6 +73,11 @@ impl Selector {
         Ok(settings.schema.is_some() || settings.unit.is_some() || is_xml(path, start))
     }
 
+    /// The policy for the conflicts that no schema covers: over lines, or over a whole file.
+    pub fn policy(&self, path: &Path, start: &str) -> Result<Policy, Failure> {
+        Ok(self.settings(path, start)?.resolve.unwrap_or(Policy::Mark))
+    }
+
     /// What the flags say, over what `.pleach.toml` says. `--schema` sets that file aside.
     fn settings(&self, path: &Path, start: &str) -> Result<Settings, Failure> {
         let mut settings = Settings::default();

@@ -1,10 +1,10 @@
 //! What a merge found, as data for people and programs.
 
 use pleach_core::{Choice, Conflict};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The conflicts of one merge. As JSON, this is the file that `pleach merge --report` writes.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
     /// The version of this format, which rises only when a field changes its meaning or goes.
@@ -22,13 +22,13 @@ pub struct Report {
 }
 
 /// A [`Conflict`] and its place in the result.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ReportedConflict {
     /// Its stable name.
     pub id: String,
     /// The [name](pleach_core::ConflictKind::name) of its kind.
-    pub kind: &'static str,
+    pub kind: String,
     /// The line of its first marker in the result, or of the text that settled it; from 1.
     pub line: usize,
     /// Where it is in the tree.
@@ -46,7 +46,7 @@ pub struct ReportedConflict {
 }
 
 /// A conflict that is not marked in the result.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SettledConflict {
     /// The conflict.
@@ -62,7 +62,7 @@ pub struct SettledConflict {
 }
 
 /// What stands in the result for a settled conflict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "kept", content = "side", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Kept {
@@ -77,7 +77,7 @@ pub enum Kept {
 }
 
 /// A side's version that lost.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Lost {
     /// The index of the side: 0 is ours.
@@ -122,7 +122,7 @@ impl ReportedConflict {
     fn new(conflict: &Conflict, line: usize) -> Self {
         Self {
             id: conflict.id.to_string(),
-            kind: conflict.kind.name(),
+            kind: conflict.kind.name().to_owned(),
             line,
             path: conflict.path.clone(),
             level: conflict.level.clone(),

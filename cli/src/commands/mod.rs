@@ -1,5 +1,6 @@
 //! The commands, one module each.
 
+mod batch;
 mod check;
 mod diff;
 mod git;
@@ -18,6 +19,8 @@ use crate::failure::{Exit, Outcome};
 pub(crate) enum Command {
     /// Merge versions of one document
     Merge(merge::Args),
+    /// Merge whole folders, or the jobs of a manifest
+    Batch(batch::Args),
     /// List what is wrong with documents: syntax, leftover markers, keys and constraints
     Check(check::Args),
     /// Compare two versions of a document, or write the log between them
@@ -45,6 +48,7 @@ impl Command {
     pub fn run(self) -> Outcome {
         match self {
             Self::Merge(args) => merge::run(&args),
+            Self::Batch(args) => batch::run(&args),
             Self::Check(args) => check::run(&args),
             Self::Diff(args) => diff::run(&args),
             Self::Patch(args) => patch::run(&args),
