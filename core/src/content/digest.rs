@@ -67,7 +67,7 @@ impl Digest {
             Part::Head(id) => Self::of_head(document.node(id)),
             _ if cut == Cut::Lines => Self::of_literal(document, item.span),
             Part::Text if cut == Cut::Value => Self::of_value(document, text),
-            Part::Text | Part::Tail(_) => Self::of_text(document, text),
+            Part::Text | Part::Tail(_) | Part::Stretch => Self::of_text(document, text),
         }
     }
 

@@ -39,7 +39,7 @@ fn clues(node: Node<'_>) -> SmallVec<[Clue<'_>; 2]> {
             clues.push(Clue { rank: Rank::Field(rank), name, value: field.value(head) });
         }
     }
-    if clues.is_empty() && node.kind() == Kind::Branch && !super::has_text(node) {
+    if clues.is_empty() && node.kind() == Kind::Branch {
         for child in node.children().take(CLUE_CHILDREN) {
             if child.kind() == Kind::Branch
                 && child.children().next().is_none()
@@ -49,6 +49,10 @@ fn clues(node: Node<'_>) -> SmallVec<[Clue<'_>; 2]> {
                 let (name, value) = (child.name(), child.inner_text());
                 clues.push(Clue { rank: Rank::Child(rank), name, value });
             }
+        }
+        // A name in running text does not identify it.
+        if !clues.is_empty() && super::has_text(node) {
+            clues.clear();
         }
     }
     clues.sort_by_key(|clue| clue.rank);

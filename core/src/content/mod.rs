@@ -89,6 +89,8 @@ pub(crate) enum Part {
     Head(NodeId),
     /// The tail of such a node.
     Tail(NodeId),
+    /// Many items, which both versions of the list have with the same bytes.
+    Stretch,
 }
 
 impl Item {

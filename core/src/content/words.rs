@@ -8,16 +8,22 @@ use crate::tree::Document;
 
 /// How many tokens are read to tell prose from a value.
 const SAMPLE_TOKENS: usize = 64;
+/// So many words from the start settle it.
+const SURE_WORDS: usize = 3;
 
 /// Whether `text` is prose, and not a number, a name, an address or a list of coordinates.
 pub(super) fn is_prose(text: &str) -> bool {
     let (mut tokens, mut words) = (0, 0);
     for token in text.split_ascii_whitespace().take(SAMPLE_TOKENS) {
-        if token.chars().filter(|&letter| is_unspaced(letter)).nth(1).is_some() {
+        if !token.is_ascii() && token.chars().filter(|&letter| is_unspaced(letter)).nth(1).is_some()
+        {
             return true;
         }
         tokens += 1;
         words += usize::from(is_word(token));
+        if (words, tokens) == (SURE_WORDS, SURE_WORDS) {
+            break;
+        }
     }
     words >= 2 && words * 2 >= tokens
 }

@@ -12,19 +12,12 @@ use crate::content::{Cut, Item, Part};
 use crate::tree::{Document, Kind, Node};
 use crate::work;
 
-/// Lists longer than this are first walked side by side, comparing bytes.
-const LONG_LIST: usize = 256;
-/// How far that walk looks ahead for the place where the lists rejoin.
-const LOOK_AHEAD: usize = 8;
-/// So many equal items in a row show that they have.
-const REJOINED: usize = 3;
 /// A node of this size is told by its bytes, since reading its content would cost more.
 const LARGE_NODE: u32 = 2048;
+/// About how many children of two large nodes are compared to see whether they are one.
+const SAMPLED_CHILDREN: usize = 6;
 
 pub(super) fn pair(matching: &mut Matching<'_>, keys: &Keys<'_>, openings: &[Opening]) {
-    if matching.old.items.len().min(matching.new.items.len()) > LONG_LIST {
-        pair_stretches(matching);
-    }
     let kept_tags: HashMap<_, _> = openings.iter().flat_map(Opening::kept_tags).collect();
     let old = identities(&matching.old, matching.cut, keys, |tag| (0, tag));
     let new = identities(&matching.new, matching.cut, keys, |tag| {
@@ -86,32 +79,6 @@ fn identities(
             if is_repeated { keyless_identity(document, row.items[index], cut) } else { identity };
     }
     identities
-}
-
-/// Pairs long stretches of equal bytes, leaving their ends to the finer passes.
-fn pair_stretches(matching: &mut Matching<'_>) {
-    let lengths = (matching.old.items.len(), matching.new.items.len());
-    let equal_from = |matching: &Matching<'_>, at: Pair, most: usize| {
-        let pairs = (at.0..lengths.0).zip(at.1..lengths.1).take(most);
-        pairs.take_while(|&(old, new)| matching.are_copies(old, new)).count()
-    };
-    let mut at = (0, 0);
-    loop {
-        let length = equal_from(matching, at, usize::MAX);
-        for step in REJOINED..length.saturating_sub(REJOINED) {
-            matching.link_copies(at.0 + step, at.1 + step);
-        }
-        at = (at.0 + length, at.1 + length);
-        let skips = (1..=2 * LOOK_AHEAD).flat_map(|sum| {
-            // The most even skips first: an edit in place is likeliest.
-            (0..=sum / 2).rev().flat_map(move |less| [(less, sum - less), (sum - less, less)])
-        });
-        let mut places = skips.map(|skip| (at.0 + skip.0, at.1 + skip.1));
-        match places.find(|&place| equal_from(matching, place, REJOINED) == REJOINED) {
-            Some(place) => at = place,
-            None => return,
-        }
-    }
 }
 
 fn pick(identities: &[Digest], indices: &[usize]) -> Vec<Digest> {
@@ -195,9 +162,14 @@ fn look_alike(old: Node<'_>, new: Node<'_>) -> bool {
     if old.whole().len() < LARGE_NODE || old.head() != new.head() || old.name() != new.name() {
         return false;
     }
-    let most = |shared: usize| shared * 4 >= old.text().len().max(new.text().len()) * 3;
-    let children = old.children().zip(new.children());
-    most(children.map(|(old, new)| window::common_ends(old.text(), new.text())).sum())
+    let step = old.children().count().div_ceil(SAMPLED_CHILDREN).max(1);
+    let (mut shared, mut compared) = (0, 0);
+    for (old, new) in old.children().zip(new.children()).step_by(step) {
+        shared += window::common_ends(old.text(), new.text());
+        compared += old.text().len().max(new.text().len());
+    }
+    let sizes = [old.text().len(), new.text().len()];
+    compared > 0 && shared * 4 >= compared * 3 && sizes[0].abs_diff(sizes[1]) * 4 <= sizes[0]
 }
 
 /// Pairs, in order, equal nodes that repeat and were reordered.

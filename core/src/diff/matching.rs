@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::Window;
 use super::sequence::{self, Pair};
-use crate::content::{Cut, Item, Part};
+use crate::content::{self, Cut, Item, Part};
+use crate::span::Span;
 use crate::tree::Node;
 
 /// What an item is paired with.
@@ -86,12 +87,40 @@ pub(super) struct Matching<'d> {
     pub old: Row<'d>,
     pub new: Row<'d>,
     pub cut: Cut,
+    stretches: Vec<Pair>,
 }
 
 impl<'d> Matching<'d> {
-    pub fn between(old: Window<'d>, new: Window<'d>, cut: Cut) -> Self {
-        let row = |window: Window<'d>| Row::new(window.parent, window.items(cut));
-        Self { old: row(old), new: row(new), cut }
+    /// The items of two lists, of which `stretches` are known to be the same.
+    pub fn between(old: Window<'d>, new: Window<'d>, stretches: &[[Span; 2]], cut: Cut) -> Self {
+        let row = |version: usize, window: Window<'d>| {
+            let Some(last) = stretches.last() else {
+                return Row::new(window.parent, content::items_in(window.parent, window.span, cut));
+            };
+            let (mut items, mut from) = (Vec::new(), window.span.start);
+            for span in stretches.iter().map(|stretch| stretch[version]) {
+                items.extend(content::items_in(window.parent, Span::new(from, span.start), cut));
+                items.push(Item { span, part: Part::Stretch });
+                from = span.end;
+            }
+            let rest = Span::new(last[version].end, window.span.end);
+            items.extend(content::items_in(window.parent, rest, cut));
+            Row::new(window.parent, items)
+        };
+        Self::of_rows(row(0, old), row(1, new), cut)
+    }
+
+    /// Two rows with nothing paired but their stretches.
+    pub fn of_rows(mut old: Row<'d>, mut new: Row<'d>, cut: Cut) -> Self {
+        let stretches = |row: &Row<'_>| -> Vec<usize> {
+            row.all().filter(|&index| row.items[index].part == Part::Stretch).collect()
+        };
+        let stretches: Vec<Pair> = stretches(&old).into_iter().zip(stretches(&new)).collect();
+        for &(in_old, in_new) in &stretches {
+            old.partners[in_old] = Partner::Copy(in_new as u32);
+            new.partners[in_new] = Partner::Copy(in_old as u32);
+        }
+        Self { old, new, cut, stretches }
     }
 
     pub fn nodes(&self, old: usize, new: usize) -> Option<(Node<'d>, Node<'d>)> {
@@ -111,12 +140,6 @@ impl<'d> Matching<'d> {
     pub fn guess(&mut self, old: usize, new: usize) {
         self.old.partners[old] = Partner::Like(new as u32);
         self.new.partners[new] = Partner::Like(old as u32);
-    }
-
-    /// Pairs two items that are known to have the same bytes.
-    pub fn link_copies(&mut self, old: usize, new: usize) {
-        self.old.partners[old] = Partner::Copy(new as u32);
-        self.new.partners[new] = Partner::Copy(old as u32);
     }
 
     pub fn unlink(&mut self, old: usize, new: usize) {
@@ -140,8 +163,16 @@ impl<'d> Matching<'d> {
 
     /// The pairs that stay in place. The others are reorders.
     pub fn anchors(&self) -> Vec<Pair> {
-        let pairs: Vec<Pair> = self.pairs().collect();
-        if pairs.is_sorted_by_key(|pair| pair.1) { pairs } else { sequence::in_order(&pairs) }
+        let mut pairs: Vec<Pair> = self.pairs().collect();
+        if pairs.is_sorted_by_key(|pair| pair.1) {
+            return pairs;
+        }
+        // A stretch never moves: whatever crosses one does.
+        pairs.retain(|pair| {
+            let before = self.stretches.partition_point(|stretch| stretch.0 < pair.0);
+            before == self.stretches.partition_point(|stretch| stretch.1 < pair.1)
+        });
+        sequence::in_order(&pairs)
     }
 
     pub fn hunks(&self) -> Vec<Hunk> {

@@ -14,11 +14,12 @@ mod restructure;
 mod runs;
 pub(crate) mod sequence;
 mod similar;
+mod stretches;
 mod window;
 
+use crate::content::Cut;
 use crate::content::digest::Digest;
 use crate::content::keys::{self, Keys};
-use crate::content::{self, Cut};
 use crate::log::{Impact, Kept, Log, Moves, NodeLog};
 use crate::rules::Rules;
 use crate::tree::{Document, Node};
@@ -85,43 +86,29 @@ impl<'r> Differ<'r> {
 
     /// The log of a list: a node's content, or a field's value.
     pub fn list(self, old: Window<'_>, new: Window<'_>, cut: Cut) -> NodeLog {
-        let (mut old_part, mut new_part) = (old, new);
-        if self.provenance.is_none() {
-            (old_part, new_part) = window::narrow(old, new, cut);
+        if self.provenance.is_some() {
+            let (matching, openings) = self.pair(Matching::between(old, new, &[], cut));
+            return runs::build(self, &matching, &openings, [old, new], [old, new]);
         }
-        let mut matching = Matching::between(old_part, new_part, cut);
-        let mut openings = Vec::new();
-        if !self.pair_at_sight(&mut matching) {
-            if self.provenance.is_none()
-                && let Some(wider) = window::with_margin(old, old_part, new_part, cut)
-            {
-                (old_part, new_part) = wider;
-                matching = Matching::between(old_part, new_part, cut);
-            }
-            (matching, openings) = self.pair(matching);
+        let narrow = window::narrow(old, new, cut);
+        if let Some(log) = runs::at_sight(self, [old, new], [narrow.0, narrow.1], cut) {
+            return log;
         }
+        let (old_part, new_part) =
+            window::with_margin(old, narrow.0, narrow.1, cut).unwrap_or(narrow);
+        let stretches = stretches::find(old_part, new_part);
+        let (matching, openings) =
+            self.pair(Matching::between(old_part, new_part, &stretches, cut));
         runs::build(self, &matching, &openings, [old, new], [old_part, new_part])
     }
 
-    /// Deals with the lists that need no search: one insertion, one deletion, one changed child.
-    fn pair_at_sight(self, matching: &mut Matching<'_>) -> bool {
-        if matching.old.items.is_empty() || matching.new.items.is_empty() {
-            return true;
-        }
-        let is_single = matching.old.items.len() == 1 && matching.new.items.len() == 1;
-        let same_node = is_single
-            && self.provenance.is_none()
-            && matching.nodes(0, 0).is_some_and(|(old, new)| {
-                old.head() == new.head()
-                    && old.name() == new.name()
-                    && !may_wrap(new, old)
-                    && !may_wrap(old, new)
-                    && keys::apparent(self.rules, old) == keys::apparent(self.rules, new)
-            });
-        if same_node {
-            matching.link(0, 0);
-        }
-        same_node
+    /// Whether two nodes that are all that differs between two lists are surely one.
+    fn are_one(self, old: Node<'_>, new: Node<'_>) -> bool {
+        old.head() == new.head()
+            && old.name() == new.name()
+            && !may_wrap(new, old)
+            && !may_wrap(old, new)
+            && keys::apparent(self.rules, old) == keys::apparent(self.rules, new)
     }
 
     fn pair<'d>(self, plain: Matching<'d>) -> (Matching<'d>, Vec<Opening>)
@@ -157,11 +144,5 @@ impl<'r> Differ<'r> {
             Some(opened) if restructure::holds(&opened, &openings) => (opened, openings),
             _ => (pair_the_rest(plain), Vec::new()),
         }
-    }
-}
-
-impl Window<'_> {
-    fn items(self, cut: Cut) -> Vec<content::Item> {
-        content::items_in(self.parent, self.span, cut)
     }
 }

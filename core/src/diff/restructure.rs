@@ -116,7 +116,7 @@ pub(super) fn spread<'d>(
     };
     let old = spread_row(&matching.old, openings.iter().flat_map(|it| it.old.clone()).collect());
     let new = spread_row(&matching.new, openings.iter().flat_map(|it| it.new.clone()).collect());
-    Matching { old, new, cut: matching.cut }
+    Matching::of_rows(old, new, matching.cut)
 }
 
 /// Whether the tags that splits and joins keep were paired and stay in place.

@@ -12,6 +12,36 @@ use crate::span::Span;
 use crate::tree::{Document, Kind};
 use crate::work;
 
+/// The log of the lists `wholes`, if their `parts` between the common ends need no search: they
+/// are one insertion, one deletion, or one changed child.
+pub(super) fn at_sight(
+    differ: Differ<'_>,
+    wholes: [Window<'_>; 2],
+    parts: [Window<'_>; 2],
+    cut: Cut,
+) -> Option<NodeLog> {
+    let [old, new] = parts.map(|part| Window { span: cut.tighten(part.text(), part.span), ..part });
+    let mut writer = Writer::new(differ, wholes, cut);
+    writer.keep_stretch(Span::new(wholes[0].span.start, parts[0].span.start), wholes[1].span.start);
+    if old.span.is_empty() || new.span.is_empty() {
+        let [old, new] = [old, new].map(|part| content::items_in(part.parent, part.span, cut));
+        if !old.is_empty() || !new.is_empty() {
+            writer.hunk(&old, &new);
+            writer.note(Impact::Content);
+        }
+    } else {
+        let [old, new] = [old, new].map(|part| {
+            part.parent.outermost_in(part.span).next().filter(|it| it.whole() == part.span)
+        });
+        let (old, new) = old.zip(new).filter(|&(old, new)| differ.are_one(old, new))?;
+        let [old_item, new_item] =
+            [old, new].map(|it| Item { span: it.whole(), part: Part::Node(it.id()) });
+        writer.pair(old_item, new_item, differ.nested(old, new).map(Box::new), || true);
+    }
+    writer.keep_stretch(Span::new(parts[0].span.end, wholes[0].span.end), parts[1].span.end);
+    Some(writer.finish(Rare::default(), &[]))
+}
+
 /// The log of the lists `wholes`, of which `matching` covers the `parts` between the common ends.
 pub(super) fn build(
     differ: Differ<'_>,
@@ -175,7 +205,7 @@ impl<'a> Writer<'a> {
                     _ if tag.span.is_empty() => {}
                     Part::Head(id) => self.push(place, tag.span, Op::InsertTag(Edge::Head, id)),
                     Part::Tail(id) => self.push(place, tag.span, Op::InsertTag(Edge::Tail, id)),
-                    Part::Text | Part::Node(_) => {}
+                    _ => {}
                 }
                 new = rest;
             } else {

@@ -67,7 +67,7 @@ fn parts(cut: Cut, byte: u8) -> bool {
     }
 }
 
-fn common_prefix(left: &[u8], right: &[u8]) -> usize {
+pub(super) fn common_prefix(left: &[u8], right: &[u8]) -> usize {
     let blocks = left.chunks_exact(BLOCK).zip(right.chunks_exact(BLOCK));
     let same = blocks.take_while(|(left, right)| left == right).count() * BLOCK;
     same + left[same..].iter().zip(&right[same..]).take_while(|(left, right)| left == right).count()

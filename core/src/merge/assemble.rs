@@ -1,6 +1,9 @@
 //! Joins the fragments of a pass into text, and its disputes into conflicts.
 
+use std::io::Write;
+
 use foldhash::{HashMap, HashMapExt};
+use rayon::prelude::*;
 
 use super::dispute::{Dispute, Subject, SubjectPart};
 use super::engine::{Inputs, Version};
@@ -9,6 +12,10 @@ use crate::conflict::{Conflict, ConflictId, ConflictKind};
 use crate::merged::{Hole, Merged};
 use crate::path::Paths;
 use crate::rules::{Level, Unit};
+use crate::work;
+
+/// How much of the text one thread copies at a time.
+const COPY_BYTES: usize = 4 << 20;
 
 pub(super) fn merged(inputs: &Inputs<'_>, output: &Output) -> Merged {
     let vacancies: Vec<&Vacancy> = output.holes().collect();
@@ -26,12 +33,11 @@ pub(super) fn merged(inputs: &Inputs<'_>, output: &Output) -> Merged {
         })
         .collect();
 
-    let texts = output.fragments.iter().filter_map(|fragment| fragment.text(inputs));
-    let mut agreed = String::with_capacity(texts.map(str::len).sum());
     let mut holes = Vec::with_capacity(vacancies.len());
+    let mut at = 0;
     for fragment in &output.fragments {
         let Fragment::Hole(vacancy) = fragment else {
-            agreed.push_str(fragment.text(inputs).unwrap_or_default());
+            at += fragment.len();
             continue;
         };
         let (conflict, ordinal) = places[holes.len()];
@@ -44,12 +50,39 @@ pub(super) fn merged(inputs: &Inputs<'_>, output: &Output) -> Merged {
             base: vacancy.base.text.clone(),
             sides: vacancy.sides.iter().map(|side| side.text.clone()).collect(),
             union: vacancy.union.clone().filter(|_| has_union),
-            at: agreed.len(),
+            at,
             conflict,
             ordinal,
         });
     }
-    Merged { agreed, holes, conflicts }
+    Merged { agreed: agreed_text(inputs, &output.fragments, at), holes, conflicts }
+}
+
+/// The `length` bytes of `fragments`. Threads share the copying, and with it the page faults.
+fn agreed_text(inputs: &Inputs<'_>, fragments: &[Fragment], length: usize) -> String {
+    let texts = || fragments.iter().filter_map(|fragment| fragment.text(inputs));
+    if work::is_large(length) && rayon::current_num_threads() > 1 {
+        let mut bytes = vec![0; length];
+        let starts =
+            fragments.iter().scan(0, |end, it| Some(std::mem::replace(end, *end + it.len())));
+        let starts: Vec<usize> = starts.collect();
+        bytes.par_chunks_mut(COPY_BYTES).enumerate().for_each(|(index, mut block)| {
+            let first = starts.partition_point(|&start| start <= index * COPY_BYTES) - 1;
+            let mut skipped = index * COPY_BYTES - starts[first];
+            for text in fragments[first..].iter().filter_map(|fragment| fragment.text(inputs)) {
+                let rest = &text.as_bytes()[std::mem::take(&mut skipped)..];
+                if block.write(rest).is_err() || block.is_empty() {
+                    break;
+                }
+            }
+        });
+        if let Ok(text) = String::from_utf8(bytes) {
+            return text;
+        }
+    }
+    let mut text = String::with_capacity(length);
+    text.extend(texts());
+    text
 }
 
 /// The indices of the holes of each conflict: holes that share a dispute are settled together.

@@ -107,6 +107,15 @@ impl Output {
 }
 
 impl Fragment {
+    /// Its bytes in the agreed text.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Copy(_, span) => span.len() as usize,
+            Self::Text(text) => text.len(),
+            Self::Hole(_) => 0,
+        }
+    }
+
     pub fn text<'a>(&'a self, inputs: &Inputs<'a>) -> Option<&'a str> {
         match self {
             Self::Copy(version, span) => Some(span.of(inputs.document(*version).text())),
