@@ -87,12 +87,17 @@ impl Digest {
         Self::of_text(node.document(), prefix)
     }
 
-    pub fn of_head(node: Node<'_>) -> Self {
-        let (document, head, fields) = (node.document(), node.head(), node.fields());
-        let prefix = Self::of_text(document, head.get(..fields.start as usize).unwrap_or_default());
-        fields.iter().fold(prefix, |sum, field| {
-            sum.beside(Self::of_value(document, field.value(head)).and_bytes(field.name(head)))
+    /// Of each field, with its name.
+    pub fn of_fields(node: Node<'_>) -> impl Iterator<Item = Self> {
+        let (head, fields) = (node.head(), node.fields());
+        (0..fields.len()).map(move |index| {
+            Self::of_value(node.document(), fields[index].value(head))
+                .and_bytes(fields[index].name(head))
         })
+    }
+
+    pub fn of_head(node: Node<'_>) -> Self {
+        Self::of_fields(node).fold(Self::of_prefix(node), Self::beside)
     }
 
     pub fn of_node(node: Node<'_>) -> Self {

@@ -24,7 +24,7 @@ pub(super) fn pair(matching: &mut Matching<'_>, keys: &Keys<'_>, openings: &[Ope
         kept_tags.get(&tag).map_or((1, tag), |&old| (0, old))
     });
     // In prose the words decide the order; elsewhere the nodes that are unmistakable.
-    let is_prose = matching.old.has_text() || matching.new.has_text();
+    let is_prose = matching.has_text();
     if !is_prose {
         pair_unique(matching, &old, &new);
     }
@@ -87,22 +87,22 @@ fn pick(identities: &[Digest], indices: &[usize]) -> Vec<Digest> {
 
 /// Pairs the free nodes and tags whose identity stands once in each version, wherever they are.
 fn pair_unique(matching: &mut Matching<'_>, old: &[Digest], new: &[Digest]) {
+    let is_prose = matching.has_text();
     let marked = |row: &Row<'_>| -> Vec<usize> {
         row.free(row.all()).filter(|&index| row.items[index].part != Part::Text).collect()
     };
     let (olds, news) = (marked(&matching.old), marked(&matching.new));
     for (in_old, in_new) in sequence::unique_pairs(&pick(old, &olds), &pick(new, &news)) {
         let (in_old, in_new) = (olds[in_old], news[in_new]);
-        if matching.old.node(in_old).is_none_or(is_telling) {
+        if matching.old.node(in_old).is_none_or(|node| is_telling(node, is_prose)) {
             matching.link(in_old, in_new);
         }
     }
 }
 
 /// Whether a node says enough to be known again elsewhere in its list.
-fn is_telling(node: Node<'_>) -> bool {
-    let stands_in_prose = || node.parent().is_some_and(crate::content::has_text);
-    !node.inner().is_empty() || !node.fields().is_empty() || !stands_in_prose()
+fn is_telling(node: Node<'_>, is_prose: bool) -> bool {
+    !is_prose || !node.inner().is_empty() || !node.fields().is_empty()
 }
 
 fn pair_within_hunks(matching: &mut Matching<'_>, old: &[Digest], new: &[Digest]) {
@@ -177,10 +177,11 @@ fn pair_reordered_repeats(matching: &mut Matching<'_>, old: &[Digest], new: &[Di
     if !matching.has_free_nodes() {
         return;
     }
+    let is_prose = matching.has_text();
     let mut waiting = HashMap::<Digest, [Vec<usize>; 2]>::new();
     for (version, row, identities) in [(0, &matching.old, old), (1, &matching.new, new)] {
         for (index, node) in row.free_nodes(row.all()) {
-            if node.kind() != Kind::Remark && is_telling(node) {
+            if node.kind() != Kind::Remark && is_telling(node, is_prose) {
                 waiting.entry(identities[index]).or_default()[version].push(index);
             }
         }

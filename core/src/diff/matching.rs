@@ -70,10 +70,6 @@ impl<'d> Row<'d> {
     pub fn text(&self, index: usize) -> &'d str {
         self.items[index].span.of(self.parent.document().text())
     }
-
-    pub fn has_text(&self) -> bool {
-        self.items.iter().any(|item| item.part == Part::Text)
-    }
 }
 
 /// The items between two pairs that keep their order.
@@ -150,6 +146,10 @@ impl<'d> Matching<'d> {
     pub fn are_copies(&self, old: usize, new: usize) -> bool {
         self.old.partners[old] == Partner::Copy(new as u32)
             || self.old.text(old) == self.new.text(new)
+    }
+
+    pub fn has_text(&self) -> bool {
+        self.old.items.iter().chain(&self.new.items).any(|item| item.part == Part::Text)
     }
 
     /// Whether both versions still have a node to pair.

@@ -158,10 +158,7 @@ fn pair_in_place(matching: &mut Matching<'_>, keys: &Keys<'_>, hunk: Hunk) {
 /// that changed more is a replacement, onto which another side's edits must not be carried.
 fn keeps_its_parts(old: Node<'_>, new: Node<'_>) -> bool {
     let parts = |node: Node<'_>| -> HashSet<Digest> {
-        let (document, head) = (node.document(), node.head());
-        let fields = node.fields();
-        let fields = (fields.iter())
-            .map(|field| Digest::of_value(document, field.value(head)).and_bytes(field.name(head)));
+        let fields = Digest::of_fields(node);
         match content::has_text(node) {
             true => fields.chain([Digest::of_content(node)]).collect(),
             false => fields.chain(node.children().map(Digest::of_node)).collect(),

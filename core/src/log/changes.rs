@@ -6,10 +6,12 @@ use foldhash::HashMap;
 
 use super::{Edge, Log, NodeLog, Op, Run};
 use crate::content::digest::Digest;
+use crate::content::has_text;
+use crate::content::space::Separation;
 use crate::path::Paths;
 use crate::rules::Rules;
 use crate::span::Span;
-use crate::tree::Node;
+use crate::tree::{Kind, Node, NodeId};
 
 /// One thing that a side did.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,8 +78,13 @@ impl Log<'_> {
     /// What the side did, in the order of the base. `rules` give the keys that paths show.
     pub fn changes(&self, rules: &dyn Rules) -> Vec<Change> {
         let paths = (Paths::new(rules), Paths::new(rules));
-        let mut lister =
-            Lister { log: self, old_paths: paths.0, new_paths: paths.1, changes: Vec::new() };
+        let mut lister = Lister {
+            log: self,
+            old_paths: paths.0,
+            new_paths: paths.1,
+            inline: HashMap::default(),
+            changes: Vec::new(),
+        };
         self.node_logs().for_each(|log| lister.node(log));
         for moved in self.moves.all() {
             let (old, new) = (self.base.node(moved.old), self.side.node(moved.new));
@@ -94,6 +101,8 @@ struct Lister<'l> {
     log: &'l Log<'l>,
     old_paths: Paths<'l>,
     new_paths: Paths<'l>,
+    /// Whether a node has text, for those that were asked.
+    inline: HashMap<NodeId, bool>,
     changes: Vec<Change>,
 }
 
@@ -135,23 +144,22 @@ impl<'l> Lister<'l> {
     }
 
     fn gap(&mut self, node: Node<'l>, old: Span, new: Span) {
-        use crate::content::{has_text, space::Separation};
         let (before, after) = (old.of(self.log.base.text()), new.of(self.log.side.text()));
-        if before != after {
-            let is_inside = node.inner().start < old.start && old.end < node.inner().end;
-            let separations = [Separation::of(before), Separation::of(after)];
-            let parts_words = before.is_empty() != after.is_empty() && has_text(node);
-            let parts_groups = separations[0] != separations[1]
-                && node.head().is_empty()
-                && node.document().node_around(old.range()).kind() == crate::tree::Kind::Group;
-            let is_content = is_inside && (parts_words || parts_groups);
-            self.note(
-                if is_content { ChangeKind::Replace } else { ChangeKind::Layout },
-                node,
-                old,
-                new,
-            );
+        if before == after {
+            return;
         }
+        let is_inside = node.inner().start < old.start && old.end < node.inner().end;
+        let parts_words = before.is_empty() != after.is_empty()
+            && *self.inline.entry(node.id()).or_insert_with(|| has_text(node));
+        let parts_groups = Separation::of(before) != Separation::of(after)
+            && node.document().node_around(old.range()).kind() == Kind::Group;
+        let is_content = is_inside && (parts_words || parts_groups);
+        self.note(
+            if is_content { ChangeKind::Replace } else { ChangeKind::Layout },
+            node,
+            old,
+            new,
+        );
     }
 
     fn run(&mut self, old: Node<'l>, new: Node<'l>, run: &Run, next: Option<&Run>) {

@@ -69,11 +69,13 @@ impl<'m> Inspector<'m> {
                 continue;
             }
             let map = SourceMap::new(self.inputs, output, side);
+            let mut sites = Vec::new();
             for breach in breaches {
                 let widening = self.outlived.get(&breach.cause).copied().unwrap_or(0);
-                contests.add(self.sites(&breach, &map, widening));
+                sites.extend(self.sites(&breach, &map, widening));
                 causes.insert(breach.cause);
             }
+            contests.add(sites);
         }
         let found = !causes.is_empty();
         causes.into_iter().for_each(|cause| *self.outlived.entry(cause).or_default() += 1);

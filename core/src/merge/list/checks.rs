@@ -191,6 +191,7 @@ fn check_left_behind(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], m
 
 /// Which of two swapped nodes moved is a guess, and it must not decide what a wrapper holds.
 fn check_crossings(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: &mut Marks) {
+    let reorders: Vec<&Insertion<'_>> = reorders(chunks).collect();
     for (track, it) in list.tracks.iter().enumerate() {
         for restructure in &it.restructures {
             let tags = cells.tags_of(track, restructure);
@@ -203,7 +204,7 @@ fn check_crossings(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], mar
                     |cell: usize| tags.partition_point(|&tag| tag < cell) % tags.len().max(1);
                 part(source) != part(insertion.cell)
             };
-            if let Some(crossing) = reorders(chunks).find(crosses) {
+            if let Some(crossing) = reorders.iter().copied().find(crosses) {
                 marks.add_restructures(list, cells, restructure.old.join(cells.old(crossing.cell)));
             }
         }

@@ -18,9 +18,12 @@ pub(super) fn find(list: &List<'_>, cells: &Cells<'_>, marks: &mut Marks) {
         if cells.is_slot(cell) {
             insertion_into_deletion(list, cells, cell, marks);
         } else if cells.is_deleted(cell) {
+            let known = marks.len();
             deletion_against_edit(list, cells, cell, marks);
             two_deletions(list, cells, cell, marks);
-            retyped::check(list, cells, cell, marks);
+            if marks.len() == known {
+                retyped::check(list, cells, cell, marks);
+            }
         }
     }
 }
@@ -81,11 +84,15 @@ fn two_deletions(list: &List<'_>, cells: &Cells<'_>, cell: usize, marks: &mut Ma
         let mut others = deleters().filter(|other| other.0 != track);
         let (kind, reason) = match act.op {
             Op::Delete(Stuff::Text, Pairing::Replacing) => {
-                let said = |(track, act): (usize, &Act<'_>)| {
-                    (act.op.replaces(), act.hunk, digests(list, track, act.replacement))
+                let agrees = |other: usize, theirs: &Act<'_>| {
+                    let is_first_cell = cells.old(cell).start == act.hunk.start;
+                    theirs.op.replaces()
+                        && theirs.hunk == act.hunk
+                        && (!is_first_cell
+                            || digests(list, track, act.replacement)
+                                == digests(list, other, theirs.replacement))
                 };
-                let own = said((track, act));
-                match others.find(|&other| said(other) != own) {
+                match others.find(|other| !agrees(other.0, other.1)) {
                     None => continue,
                     Some((_, other)) if other.op.replaces() => {
                         (ConflictKind::Replace, "both sides changed it, differently")

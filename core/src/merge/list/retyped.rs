@@ -19,6 +19,8 @@ use crate::span::Span;
 const LEAST_WORDS: usize = 3;
 /// A word in more insertions than this points to none of them.
 const RARE: usize = 2;
+/// A longer insertion is not read for them.
+const MOST_BYTES: u32 = 8192;
 /// How many words of one deleted item are looked up.
 const MOST_WORDS: usize = 64;
 
@@ -33,7 +35,7 @@ impl Additions {
     pub fn of(log: &Log<'_>) -> Self {
         let mut index = HashMap::<Digest, SmallVec<[Span; RARE + 1]>>::new();
         let mut note = |span: Span| {
-            for word in words(span.of(log.side.text())) {
+            for word in words(span.of(log.side.text())).take(MOST_BYTES as usize) {
                 let spans = index.entry(Digest::of_bytes(word)).or_default();
                 if spans.len() <= RARE && spans.last() != Some(&span) {
                     spans.push(span);
@@ -55,8 +57,8 @@ impl Additions {
     }
 
     /// Whether one insertion in `side` has most of the words of `deleted`, among them one that
-    /// `other` has nowhere.
-    fn revive(&self, deleted: &str, side: &str, other: &str) -> bool {
+    /// `is_gone` from the other side.
+    fn revive(&self, deleted: &str, side: &str, is_gone: impl Fn(&str) -> bool) -> bool {
         let mut own: Vec<&str> = words(deleted).take(MOST_WORDS).collect();
         own.sort_unstable();
         own.dedup();
@@ -66,10 +68,17 @@ impl Additions {
             shared * 4 >= own.len() * 3
                 && (shared >= 2 * LEAST_WORDS || there.len() <= 2 * own.len())
         };
+        let rare = own.iter().filter_map(|&word| {
+            Some((word, self.0.get(&Digest::of_bytes(word)).filter(|spans| spans.len() <= RARE)?))
+        });
+        let mut pointers: Vec<(Span, &str)> =
+            rare.flat_map(|(word, spans)| spans.iter().map(move |&it| (it, word))).collect();
+        pointers.sort_unstable();
         own.len() >= LEAST_WORDS
-            && own.iter().any(|word| {
-                let spans = self.0.get(&Digest::of_bytes(word)).filter(|spans| spans.len() <= RARE);
-                spans.is_some_and(|spans| !other.contains(word) && spans.iter().any(holds_most))
+            && pointers.chunk_by(|left, right| left.0 == right.0).any(|words| {
+                words[0].0.len() <= MOST_BYTES
+                    && holds_most(&words[0].0)
+                    && words.iter().any(|it| is_gone(it.1))
             })
     }
 }
@@ -92,8 +101,12 @@ pub(super) fn check(list: &List<'_>, cells: &Cells<'_>, cell: usize, marks: &mut
     for (retyper, other) in deleters().flat_map(|one| deleters().map(move |other| (one.0, other.0)))
     {
         let (side, other) = (&list.tracks[retyper], &list.tracks[other]);
+        let is_gone = |word: &str| {
+            !inputs.additions(other.side).0.contains_key(&Digest::of_bytes(word))
+                && !other.text().contains(word)
+        };
         let revives = |item: &Span| {
-            inputs.additions(side.side).revive(item.of(list.base.text()), side.text(), other.text())
+            inputs.additions(side.side).revive(item.of(list.base.text()), side.text(), is_gone)
         };
         if side.side != other.side && items.iter().any(revives) {
             let reason = "one side deleted it and another has it elsewhere, or in another form";

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use foldhash::HashSet;
+
 use super::{Accord, COMPARED_PAIRS, Joiner};
 use crate::conflict::ConflictKind;
 use crate::content;
@@ -177,15 +179,11 @@ pub(super) fn holds(large: Node<'_>, small: Node<'_>) -> bool {
     if Digest::of_prefix(large) != Digest::of_prefix(small) {
         return false;
     }
-    let has_field = |field: &crate::format::Field| {
-        let value = |node: Node<'_>, text: &str| Digest::of_value(node.document(), text);
-        let own = large.field(field.name(small.head()));
-        own.is_some_and(|own| value(large, own) == value(small, field.value(small.head())))
-    };
+    let fields = |node: Node<'_>| -> HashSet<Digest> { Digest::of_fields(node).collect() };
     if content::has_text(large) || content::has_text(small) || small.children().next().is_none() {
         return Digest::of_node(large) == Digest::of_node(small);
     }
     let mut candidates = large.children();
-    small.fields().iter().all(has_field)
+    fields(small).is_subset(&fields(large))
         && work::deeper(|| small.children().all(|child| candidates.any(|it| holds(it, child))))
 }
