@@ -42,7 +42,7 @@ fn lessons(logs: &[Log<'_>], learner: usize, rules: &dyn Rules) -> Vec<Move> {
         for run in insertions {
             for new in log.side.node(list.new).outermost_in(run.new) {
                 let is_new = log.moves.of_new(new.id()).is_none()
-                    && log.moves.first_import(new.ids()).is_none();
+                    && log.moves.imports(new.ids()).next().is_none();
                 let Some(&old) = wanted.get(&Digest::of_node(new)).filter(|_| is_new) else {
                     continue;
                 };

@@ -61,14 +61,21 @@ pub(super) fn find(rules: &dyn Rules, matching: &Matching<'_>, keys: &Keys<'_>) 
     };
     let search = Search { rules, keys, cut: matching.cut };
     let (old, new) = (&matching.old, &matching.new);
-    for hunk in matching.hunks() {
-        let wide = with_edited_neighbours(matching, &hunk);
+    let hunks = matching.hunks();
+    // In a short list the pieces are found even where a reorder parts them from the whole.
+    let stretches = match old.items.len() * new.items.len() <= SEARCHED_PAIRS {
+        true => vec![Hunk { old: old.all(), new: new.all() }],
+        false => hunks.iter().map(|hunk| with_edited_neighbours(matching, hunk)).collect(),
+    };
+    for wide in stretches {
         for (whole, pieces) in search.splits((old, wide.old.clone()), (new, wide.new.clone())) {
             take(Opening { old: vec![whole], new: pieces });
         }
         for (whole, pieces) in search.splits((new, wide.new), (old, wide.old)) {
             take(Opening { old: pieces, new: vec![whole] });
         }
+    }
+    for hunk in hunks {
         for wrapper in search.wrappers((new, hunk.new.clone()), (old, hunk.old.clone())) {
             take(Opening { old: Vec::new(), new: vec![wrapper] });
         }
@@ -196,10 +203,14 @@ impl Search<'_> {
         let mut cache = HashMap::<usize, Vec<(Digest, u32)>>::new();
         let mut found = Vec::new();
         for (index, whole) in wholes.1.filter_map(|index| Some((index, wholes.0.node(index)?))) {
+            let may_be_renamed =
+                whole.kind() == Kind::Branch && wholes.0.is_free(index) && content::has_text(whole);
             let is_piece = |at: usize| {
-                row.node(at)
-                    .is_some_and(|piece| piece.name() == whole.name() && self.can_open(piece))
-                    && (row.is_free(at) || row.partner(at) == Some(index))
+                (row.is_free(at) || row.partner(at) == Some(index) && row.text(at) != whole.text())
+                    && row.node(at).is_some_and(|piece| {
+                        (piece.name() == whole.name() || may_be_renamed && content::has_text(piece))
+                            && self.can_open(piece)
+                    })
             };
             let starts: Vec<usize> = (range.start..range.end - 1)
                 .filter(|&at| is_piece(at) && is_piece(at + 1))
@@ -232,6 +243,16 @@ impl Search<'_> {
             }
         }
         found
+    }
+
+    /// Whether `node` has most of the children of its namesake `other`, and so is that node.
+    fn has_children_of(&self, node: Node<'_>, other: Node<'_>) -> bool {
+        if node.name() != other.name() {
+            return false;
+        }
+        let mut own = Bag::of(node.children().map(Digest::of_node));
+        let shared = other.children().filter(|&child| own.take(Digest::of_node(child)));
+        shared.map(|child| child.text().len()).sum::<usize>() * 2 > other.inner_text().len()
     }
 
     /// The free nodes of `outer` whose content stands bare in `bare`.
@@ -269,7 +290,10 @@ impl Search<'_> {
             let found = pool.find_content(self, *node, WRAPPER_DEPTH);
             let is_enough = found.bytes >= found.sought.div_ceil(2)
                 || found.likeness > 0.0 && found.bytes >= size.div_ceil(2);
-            found.bytes > 0 && is_enough && pool.likeness(*node) < found.likeness.max(ALIKE)
+            found.bytes > 0
+                && is_enough
+                && pool.likeness(*node) < found.likeness.max(ALIKE)
+                && !pool.nodes.iter().any(|&other| self.has_children_of(*node, other))
         };
         candidates.into_iter().filter(wraps).map(Node::id).collect()
     }

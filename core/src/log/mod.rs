@@ -277,9 +277,10 @@ impl Moves {
         inside.any(|entry| self.by_new[entry.1 as usize].reach == Reach::Across)
     }
 
-    /// The first node of the side in `ids` that came from another parent.
-    pub fn first_import(&self, ids: std::ops::Range<NodeId>) -> Option<NodeId> {
+    /// The moves from another parent whose nodes in the side are in `ids`, in order.
+    pub fn imports(&self, ids: std::ops::Range<NodeId>) -> impl Iterator<Item = &Move> {
         let first = self.imports.partition_point(|&id| id < ids.start);
-        self.imports.get(first).copied().filter(|&id| id < ids.end)
+        let inside = self.imports[first..].iter().take_while(move |&&id| id < ids.end);
+        inside.filter_map(|&id| self.of_new(id))
     }
 }

@@ -110,9 +110,9 @@ impl<'m> Engine<'m> {
         self.inputs.logs[side.0].side.node(log.new)
     }
 
-    /// Whether a node from another parent was moved into the edited one.
-    pub fn imports(self, edit: Edit<'m>) -> bool {
-        self.inputs.logs[edit.0.0].moves.first_import(self.edited(edit).ids_below()).is_some()
+    /// The moves from another parent that end inside the edited node.
+    pub fn imports(self, edit: Edit<'m>) -> impl Iterator<Item = &'m Move> {
+        self.inputs.logs[edit.0.0].moves.imports(self.edited(edit).ids_below())
     }
 
     /// Writes the base node `base` with the changes of `edits`.
@@ -120,11 +120,18 @@ impl<'m> Engine<'m> {
         let Some(&first) = edits.first() else {
             return out.copy(Version::Base, base.whole());
         };
-        let stands_alone = |&edit: &Edit<'m>| {
-            !self.imports(edit)
-                && (edit.0 == first.0 || self.edited(edit).text() == self.edited(first).text())
-        };
-        if edits.iter().all(stands_alone) && self.contests.within(base.whole()).next().is_none() {
+        // What only one side changed, or all alike, is that side's text, unless another side may
+        // have changed what was moved into it.
+        let is_alike = |&edit: &Edit<'m>| self.edited(edit).text() == self.edited(first).text();
+        let imported = || edits.iter().flat_map(|&edit| self.imports(edit)).map(|moved| moved.old);
+        if edits[1..].iter().all(is_alike)
+            && imported().all(|old| base.ids().contains(&old))
+            && self.contests.within(base.whole()).next().is_none()
+        {
+            let mut placed: Vec<_> = imported().collect();
+            placed.sort_unstable();
+            placed.dedup();
+            out.placed.append(&mut placed);
             return out.copy(Version::Side(first.0), self.edited(first).whole());
         }
         work::deeper(|| self.combine(base, edits, out));
@@ -224,9 +231,7 @@ impl<'m> Engine<'m> {
         for top in at.parent.outermost_in(at.span).take_while(|_| has_moves) {
             let mut rest = top.ids();
             let mut next = log.moves.of_new(top.id());
-            while let Some(moved) =
-                next.take().or_else(|| log.moves.of_new(log.moves.first_import(rest.clone())?))
-            {
+            while let Some(moved) = next.take().or_else(|| log.moves.imports(rest.clone()).next()) {
                 let new = log.side.node(moved.new);
                 copy(Span::new(from, new.whole().start), out);
                 self.moved(moved, out);

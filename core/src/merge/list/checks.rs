@@ -199,6 +199,11 @@ fn check_crossings(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], mar
                 let Some(moved) = insertion.moved.filter(|_| insertion.track != track) else {
                     return false;
                 };
+                let own = &list.tracks[insertion.track].restructures;
+                if own.iter().any(|own| (own.kind, own.old) == (restructure.kind, restructure.old))
+                {
+                    return false;
+                }
                 let source = cells.overlapping(list.base_node(moved.old).whole()).start;
                 let part =
                     |cell: usize| tags.partition_point(|&tag| tag < cell) % tags.len().max(1);

@@ -166,7 +166,8 @@ impl<'m> List<'m> {
 
     /// What a conflict over text at `offset` of the base is about.
     fn text_subject(&self, offset: u32) -> Subject {
-        let subject = self.subject.at(offset);
+        // With no base, the offset is only that of the first side's insertion.
+        let subject = self.subject.at(if self.is_two_way { 0 } else { offset });
         if self.cut == Cut::Words { subject.unit(Unit::Word) } else { subject }
     }
 }

@@ -263,7 +263,7 @@ impl<'m> Writer<'_, 'm> {
         let contests = Contests::default();
         let engine = Engine { inputs, contests: &contests };
         let edits = engine.edits_of(old)?;
-        if edits.iter().any(|&edit| engine.imports(edit))
+        if edits.iter().any(|&edit| engine.imports(edit).next().is_some())
             || inputs.logs.iter().any(|log| log.moves.exports_any(old.ids_below()))
         {
             return None;
