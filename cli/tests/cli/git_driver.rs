@@ -194,6 +194,7 @@ fn git_diff_shows_changed_new_and_ill_formed_files() {
     {
         assert!(diff.contains(part), "no {part} in:\n{diff}");
     }
+    assert!(diff.contains("/r/a") && !diff.contains("+<r><a>"), "not by structure:\n{diff}");
 }
 
 #[test]
