@@ -7,6 +7,7 @@ use criterion::{BatchSize, Bencher, Criterion, SamplingMode};
 use diamond_types::list::ListCRDT;
 use pleach_core::ops::{History, OpLog, Site, merge_logs, transform};
 use pleach_core::{DefaultRules, Document, Merger};
+use pleach_ops_benchmark::cpu::CpuTime;
 use pleach_ops_benchmark::force;
 use pleach_ops_benchmark::peers::{Logs, Peer, Yrs};
 use pleach_ops_benchmark::workload::{Habit, Workload, letters};
@@ -14,7 +15,7 @@ use pleach_xml::Xml;
 
 /// Groups of timings, each shown beside the first of its group.
 struct Session {
-    criterion: Criterion,
+    criterion: Criterion<CpuTime>,
     groups: Vec<(String, Vec<String>)>,
 }
 
@@ -23,7 +24,7 @@ fn folder() -> PathBuf {
 }
 
 impl Session {
-    fn time(&mut self, group: &str, name: &str, routine: impl FnMut(&mut Bencher<'_>)) {
+    fn time(&mut self, group: &str, name: &str, routine: impl FnMut(&mut Bencher<'_, CpuTime>)) {
         let mut timings = self.criterion.benchmark_group(group);
         timings.sampling_mode(SamplingMode::Flat).bench_function(name, routine);
         timings.finish();
@@ -36,7 +37,8 @@ impl Session {
     fn print(&self) {
         let median = |group: &str, name: &str| {
             let file = folder().join(group).join(name).join("new/estimates.json");
-            let estimates: serde_json::Value = serde_json::from_slice(&std::fs::read(file).ok()?).ok()?;
+            let estimates: serde_json::Value =
+                serde_json::from_slice(&std::fs::read(file).ok()?).ok()?;
             estimates["median"]["point_estimate"].as_f64()
         };
         for (group, names) in &self.groups {
@@ -48,7 +50,9 @@ impl Session {
                         println!("\n{group}");
                         String::new()
                     }
-                    _ if group.starts_with("growth") => format!("{:.1} times the row above", time / timed[index - 1].1),
+                    _ if group.starts_with("growth") => {
+                        format!("{:.1} times the row above", time / timed[index - 1].1)
+                    }
                     _ => format!("{:.2} times as fast as {}", timed[0].1 / time, timed[0].0),
                 };
                 println!("  {name:<32} {:>10.3} ms  {ratio}", time / 1e6);
@@ -57,47 +61,73 @@ impl Session {
     }
 }
 
-/// The ways in which Pleach merges `workload`, each under the group and the name that `label` gives.
-fn time_pleach(session: &mut Session, workload: &Workload, label: impl Fn(&str) -> [String; 2]) {
-    let (base, steps, [ours, theirs]) = (&*workload.base, workload.steps(), workload.logs());
-    let [group, name] = label("transform");
-    session.time(&group, &name, |bencher| bencher.iter(|| transform(base, &ours, &theirs).unwrap()));
+/// Enough workloads of `count` keys that neither caches nor branch prediction can learn one.
+fn scattered(count: usize) -> Vec<Workload> {
+    let seeds = 0..100_000_usize.div_ceil(count) as u64;
+    seeds.map(|seed| Workload::new(Habit::Scattered, count, seed)).collect()
+}
 
-    let [group, name] = label("normalize and transform");
+/// Gives each of `items` in turn, for ever.
+fn in_turn<'a, T>(items: &'a [T]) -> impl FnMut() -> &'a T {
+    let mut items = items.iter().cycle();
+    move || items.next().unwrap()
+}
+
+/// The ways in which Pleach merges, each under the group and the name that `label` gives.
+fn time_pleach(session: &mut Session, workloads: &[Workload], label: impl Fn(&str) -> [String; 2]) {
+    let logs: Vec<_> = workloads.iter().map(|it| (&*it.base, it.logs())).collect();
+    let ([group, name], mut next) = (label("transform"), in_turn(&logs));
     session.time(&group, &name, |bencher| {
         bencher.iter(|| {
-            let [ours, theirs] = steps.each_ref().map(|it| OpLog::normalize(base, it).unwrap());
-            transform(base, &ours, &theirs).unwrap()
+            let (base, [ours, theirs]) = next();
+            transform(*base, ours, theirs).unwrap()
         });
     });
 
-    let mut history = History::new(base).unwrap();
-    let transaction = history.clone().commit(Site(2), &theirs).unwrap();
-    history.commit(Site(1), &ours).unwrap();
-    let [group, name] = label("history");
+    let steps: Vec<_> = workloads.iter().map(|it| (&*it.base, it.steps())).collect();
+    let ([group, name], mut next) = (label("normalize and transform"), in_turn(&steps));
     session.time(&group, &name, |bencher| {
-        let fresh = || (history.clone(), Some(transaction.clone()));
-        bencher.iter_batched_ref(fresh, |(history, sent)| history.receive(sent.take()).unwrap(), BatchSize::PerIteration);
+        bencher.iter(|| {
+            let (base, steps) = next();
+            let [ours, theirs] = steps.each_ref().map(|it| OpLog::normalize(base, it).unwrap());
+            transform(*base, &ours, &theirs).unwrap()
+        });
+    });
+
+    let apart = logs.iter().map(|(base, [ours, theirs])| {
+        let mut history = History::new(*base).unwrap();
+        let transaction = history.clone().commit(Site(2), theirs).unwrap();
+        history.commit(Site(1), ours).unwrap();
+        (history, Some(transaction))
+    });
+    let apart: Vec<_> = apart.collect();
+    let ([group, name], mut next) = (label("history"), in_turn(&apart));
+    session.time(&group, &name, |bencher| {
+        bencher.iter_batched_ref(
+            || next().clone(),
+            |(history, sent)| history.receive(sent.take()).unwrap(),
+            BatchSize::PerIteration,
+        );
     });
 }
 
 fn beside_force(session: &mut Session) {
-    let workload = Workload::new(Habit::Scattered, 3_000, 1);
-    let [local, remote] = &workload.sides;
-    let mut text = workload.base.clone();
+    let workloads = scattered(3_000);
+    let [local, remote] = &workloads[0].sides;
+    let mut text = workloads[0].base.clone();
     let remote_later = force::merge(remote, local).0;
     local.iter().chain(remote_later.iter().flatten()).for_each(|key| key.press(&mut text));
-    assert_eq!(letters(&text), letters(&merged_by::<Logs>(&workload)));
+    assert_eq!(letters(&text), letters(&merged_by::<Logs>(&workloads[0])));
 
     let group = "3000 against 3000 operations";
     session.time(group, "pairwise", |bencher| bencher.iter(|| force::merge(remote, local)));
-    time_pleach(session, &workload, |name| [group.to_owned(), name.to_owned()]);
+    time_pleach(session, &workloads, |name| [group.to_owned(), name.to_owned()]);
 }
 
 fn growth(session: &mut Session) {
     for count in [1_000, 10_000, 100_000, 1_000_000] {
-        let workload = Workload::new(Habit::Scattered, count, 1);
-        time_pleach(session, &workload, |name| [format!("growth of {name}"), count.to_string()]);
+        let label = |name: &str| [format!("growth of {name}"), count.to_string()];
+        time_pleach(session, &scattered(count), label);
     }
 }
 
@@ -115,6 +145,9 @@ fn per_node(session: &mut Session) {
         });
         let (xml, logs) = (Xml::new(), flat.logs());
         let base = Document::read(&xml, &flat.base).unwrap();
+        session.time(group, "transform, as a list", |bencher| {
+            bencher.iter(|| transform(base.text(), &logs[0], &logs[1]).unwrap());
+        });
         session.time(group, "transform, as a tree", |bencher| {
             bencher.iter(|| transform(&base, &logs[0], &logs[1]).unwrap());
         });
@@ -142,7 +175,10 @@ fn time_peer<P: Peer>(session: &mut Session, workload: &Workload, name: &str) {
 }
 
 fn beside_peers(session: &mut Session) {
-    for (habit, count, name) in [(Habit::Scattered, 3_000, "3000 scattered keys"), (Habit::Typing, 30_000, "30000 typed keys")] {
+    for (habit, count, name) in [
+        (Habit::Scattered, 3_000, "3000 scattered keys"),
+        (Habit::Typing, 6_000, "6000 typed keys"),
+    ] {
         let workload = Workload::new(habit, count, 1);
         time_peer::<ListCRDT>(session, &workload, name);
         time_peer::<Yrs>(session, &workload, name);
@@ -155,11 +191,12 @@ fn main() {
     // An earlier run's timings must not stand in for those that a filter leaves out.
     let _ = std::fs::remove_dir_all(folder());
     let criterion = Criterion::default()
+        .with_measurement(CpuTime)
         .output_directory(&folder())
         .sample_size(10)
         .nresamples(2_000)
         .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_millis(800))
+        .measurement_time(Duration::from_millis(600))
         .configure_from_args();
     let mut session = Session { criterion, groups: Vec::new() };
     for part in [beside_force, growth, per_node, beside_peers] {

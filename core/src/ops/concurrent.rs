@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::error::offset;
-use super::{Base, Clock, Fingerprint, History, HistoryError, LogError, OpLog, Site, sweep};
+use super::sweep::sweep;
+use super::{Base, Clock, Fingerprint, History, HistoryError, LogError, OpLog, Site};
 
 /// Restates each of two logs of `base` over the result of the other: `first` then the second log
 /// returned gives the same text as `second` then the first log returned.
@@ -20,13 +21,14 @@ pub fn transform<'t, 'f>(
         let mut catch_up = combine(base, [first, second])?.catch_up;
         return Ok((catch_up.remove(1), catch_up.remove(0)));
     }
-    second.base.expect(first.base)?;
-    let middle = first.apply(base.text)?;
-    second.fits(base.text)?;
-    offset(middle.len() + second.body.inserted.len())?;
-    let second_body = sweep::rebase(&second.body, &first.body, false);
-    let result = Fingerprint::of(&second_body.result(&middle).ok_or(LogError::OtherResult)?);
-    let first_body = sweep::rebase(&first.body, &second.body, true);
+    let found = Fingerprint::of(base.text);
+    first.base.expect(found).and(second.base.expect(found))?;
+    offset(first.result.length + second.body.inserted.len())?;
+    let Some(([first_body, second_body], text)) = sweep(base.text, [&first.body, &second.body])
+    else {
+        return first.fits(base.text).and(second.fits(base.text)).and(Err(LogError::OtherResult));
+    };
+    let result = Fingerprint::of(&text);
     Ok((
         OpLog { base: second.result, result, body: first_body },
         OpLog { base: first.result, result, body: second_body },

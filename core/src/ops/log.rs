@@ -92,11 +92,15 @@ pub(super) struct Body {
 }
 
 impl Body {
-    /// Appends an insertion. One that follows a deletion at once goes before it.
     #[inline]
     pub fn insert(&mut self, at: u32, text: &str) {
         self.inserted.push_str(text);
-        let length = text.len() as u32;
+        self.insert_run(at, text.len() as u32);
+    }
+
+    /// Appends an insertion, but not its text. One that follows a deletion at once goes before it.
+    #[inline]
+    pub fn insert_run(&mut self, at: u32, length: u32) {
         let deletion = self.runs.pop_if(|last| last.deletes_until(at));
         let at = deletion.map_or(at, |deletion| deletion.at);
         match self.runs.last_mut() {

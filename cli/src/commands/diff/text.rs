@@ -31,11 +31,12 @@ pub(super) fn render(
     style: Style,
 ) -> Result<String, pleach_documents::Error> {
     let (base, side) = old.read_with(new)?;
-    let changes = pleach_core::diff(&base, &side, old.schema()).changes(old.schema());
+    let log = pleach_core::diff(&base, &side, old.schema());
+    let (base, side, changes) = (log.base(), log.side(), log.changes(old.schema()));
     let (layout, content): (Vec<_>, Vec<_>) =
         changes.iter().partition(|it| it.kind == ChangeKind::Layout);
-    let lines = [&base, &side].map(|it| it.text().match_indices('\n').map(|(at, _)| at).collect());
-    let mut page = Page { text: String::new(), style, base: &base, side: &side, lines };
+    let lines = [base, side].map(|it| it.text().match_indices('\n').map(|(at, _)| at).collect());
+    let mut page = Page { text: String::new(), style, base, side, lines };
 
     let mut rest = &content[..];
     while let [first, ..] = rest {
