@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use pleach_documents::logs::LogFileError;
+
 use super::ops::files::{DocumentArgs, Named};
 use crate::failure::{Exit, Outcome};
 use crate::files;
@@ -37,6 +39,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
                 failure.hint("the log is not applied here: leave out --reverse")
             }
             Ok(_) => failure.hint("the log is applied here already: --reverse undoes it"),
+            Err(_) if args.reverse && matches!(error, LogFileError::Operation { .. }) => failure
+                .hint("that is an operation of the inverse, as `pleach ops invert` writes it"),
             Err(_) => failure,
         }
     })?;

@@ -52,6 +52,17 @@ insert /notes/index (line 9)
 }
 
 #[test]
+fn lines_are_counted_whichever_way_they_end() {
+    for end in ["\n", "\r\n", "\r"] {
+        let (sandbox, old) = (Sandbox::new(), OLD.replace('\n', end));
+        sandbox.write("old.xml", &old).write("new.xml", old.replace("Nothing", "Much"));
+        let expected =
+            "replace /notes/chapter[two]/p (line 7)\n    [-Nothing-]{+Much+} happens here.\n";
+        assert_eq!(sandbox.pleach(&["diff", "old.xml", "new.xml"]).exits(1).stdout, expected);
+    }
+}
+
+#[test]
 fn equal_versions_give_nothing_and_exit_0() {
     assert_eq!(sandbox(OLD).pleach(&["diff", "old.xml", "new.xml"]).exits(0).stdout, "");
 }

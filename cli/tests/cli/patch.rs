@@ -98,6 +98,10 @@ fn a_log_that_does_not_fit_is_refused_by_name_and_nothing_is_written() {
         ),
         (log.replace(r#""text":"2""#, r#""text":"7""#), "do not give the result"),
         (log.replace(r#""version": 1"#, r#""version": 2, "novelty": []"#), "has version 2"),
+        (
+            log.replace(r#""text":"2""#, r#""text":"<""#),
+            "operation 1 (insert at byte 6 in /a): the result would be ill-formed",
+        ),
         (log.replace("insert", "spin"), "bad.json:8:"),
         (log[..log.len() / 2].to_owned(), "broken JSON"),
         ("{}".to_owned(), "not a log"),

@@ -28,7 +28,7 @@ pub fn transform<'t, 'f>(
     else {
         return first.fits(base.text).and(second.fits(base.text)).and(Err(LogError::OtherResult));
     };
-    let result = Fingerprint::of(&text);
+    let result = Fingerprint::of_bytes(&text);
     Ok((
         OpLog { base: second.result, result, body: first_body },
         OpLog { base: first.result, result, body: second_body },

@@ -18,7 +18,11 @@ pub struct Fingerprint {
 impl Fingerprint {
     /// The fingerprint of `text`.
     pub fn of(text: &str) -> Self {
-        Self { length: text.len(), hash: xxhash_rust::xxh3::xxh3_64(text.as_bytes()) }
+        Self::of_bytes(text.as_bytes())
+    }
+
+    pub(super) fn of_bytes(bytes: &[u8]) -> Self {
+        Self { length: bytes.len(), hash: xxhash_rust::xxh3::xxh3_64(bytes) }
     }
 
     pub(super) fn expect(self, found: Self) -> Result<(), LogError> {

@@ -5,12 +5,15 @@
 
 use super::log::{Body, Run, RunKind, take};
 
+/// Stretches up to this long are copied as a block of this length, which needs no branch on theirs.
+const BLOCK: usize = 32;
+
 /// Each of two logs without moves restated over the result of the other, and the merged text.
 /// `None` if they do not fit `base`.
-pub(super) fn sweep(base: &str, logs: [&Body; 2]) -> Option<([Body; 2], String)> {
+pub(super) fn sweep(base: &str, logs: [&Body; 2]) -> Option<([Body; 2], Vec<u8>)> {
     let mut sides = logs.map(Side::new);
-    let mut text =
-        String::with_capacity(base.len() + logs[0].inserted.len() + logs[1].inserted.len());
+    let inserted = logs[0].inserted.len() + logs[1].inserted.len();
+    let mut text = Vec::with_capacity(base.len() + inserted + BLOCK);
     let mut done = 0;
     loop {
         let next = usize::from(sides[1].passed.turn() < sides[0].passed.turn());
@@ -18,30 +21,45 @@ pub(super) fn sweep(base: &str, logs: [&Body; 2]) -> Option<([Body; 2], String)>
         let side = &mut sides[next];
         let Some(&run) = side.passed.ahead.first() else { break };
         side.passed.pass();
-        let at = run.at as usize;
-        if done < at {
-            text.push_str(base.get(done..at)?);
-            done = at;
-        }
+        let (at, length) = (run.at as usize, run.length as usize);
+        base.is_char_boundary(at).then_some(())?;
+        append(&mut text, &base.as_bytes()[done..], at.saturating_sub(done));
         if run.kind == RunKind::Insert {
-            base.is_char_boundary(at).then_some(())?;
-            text.push_str(take(&mut side.inserted, run.length as usize));
+            append(&mut text, side.inserted, length);
+            side.inserted = &side.inserted[length..];
             side.rebased.insert_run(other.place(run.at), run.length);
+            done = done.max(at);
         } else {
-            let deleted = take(&mut side.deleted, run.length as usize);
-            (base.get(at..at + deleted.len())? == deleted).then_some(())?;
-            done = done.max(at + deleted.len());
+            let deleted = take(&mut side.deleted, length);
+            base.as_bytes()
+                .get(at..at + length)?
+                .iter()
+                .copied()
+                .eq(deleted.bytes())
+                .then_some(())?;
             side.delete(run, deleted, other);
+            done = done.max(at + length);
         }
     }
-    text.push_str(base.get(done..)?);
+    text.extend_from_slice(&base.as_bytes()[done..]);
     Some((sides.map(|side| side.rebased), text))
+}
+
+/// Appends the first `length` bytes of `source`.
+#[inline]
+fn append(text: &mut Vec<u8>, source: &[u8], length: usize) {
+    let end = text.len() + length;
+    match source.first_chunk::<BLOCK>() {
+        Some(block) if length <= BLOCK => text.extend_from_slice(block),
+        _ => text.extend_from_slice(&source[..length]),
+    }
+    text.truncate(end);
 }
 
 struct Side<'l> {
     passed: Passed<'l>,
     /// The texts of the runs ahead.
-    inserted: &'l str,
+    inserted: &'l [u8],
     deleted: &'l str,
     rebased: Body,
 }
@@ -54,7 +72,7 @@ impl<'l> Side<'l> {
             deleted: String::with_capacity(log.deleted.len()),
         };
         let passed = Passed { ahead: &log.runs, shift: 0, deleted_until: 0 };
-        Self { passed, inserted: &log.inserted, deleted: &log.deleted, rebased }
+        Self { passed, inserted: log.inserted.as_bytes(), deleted: &log.deleted, rebased }
     }
 
     /// Deletes what the other side leaves of `run`, around what it inserts there.

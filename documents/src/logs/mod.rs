@@ -173,6 +173,21 @@ impl LogFile {
     }
 
     fn log_of(&self, text: Option<&str>) -> Result<OpLog, LogFileError> {
+        self.as_promised(self.as_written(text)?)
+    }
+
+    /// `log`, if it gives the result that the file promises.
+    fn as_promised(&self, log: OpLog) -> Result<OpLog, LogFileError> {
+        match self.content {
+            Content::Nodes { result, .. } if result != log.result() => {
+                Err(LogError::OtherResult.into())
+            }
+            _ => Ok(log),
+        }
+    }
+
+    /// The log of the file's operations, whatever their result.
+    fn as_written(&self, text: Option<&str>) -> Result<OpLog, LogFileError> {
         let log = match &self.content {
             Content::Steps(entries) => {
                 let steps: Vec<Step<'_>> = entries.iter().map(Entry::step).collect();
@@ -190,9 +205,7 @@ impl LogFile {
                     let misfit = log.err().map(|error| Box::new(self.named(error)));
                     return Err(LogFileError::OtherBase { expected: *base, found, misfit });
                 }
-                log.and_then(|log| {
-                    (log.result() == *result).then_some(log).ok_or(LogError::OtherResult)
-                })
+                log
             }
         };
         log.map_err(|error| self.named(error))

@@ -27,7 +27,7 @@ impl LogFile {
     /// base that differs from the log's in its line ends alone fits too, and keeps them.
     pub fn apply(&self, base: &Stored<'_>) -> Result<Stored<'static>, LogFileError> {
         let (text, own_ends) = self.with_fitting_line_ends(base.text());
-        let log = self.log_of(Some(&text))?;
+        let log = self.as_written(Some(&text))?;
         let mut result = base.with_text(log.apply(&text)?);
         if !result.is_blank()
             && let Err(error) = Document::read(base.format(), result.text())
@@ -39,6 +39,7 @@ impl LogFile {
                 cause: error.to_string(),
             });
         }
+        self.as_promised(log)?;
         if let Some(ends) = own_ends {
             result = base.with_text(ends.apply(result.text()).into_owned());
         }

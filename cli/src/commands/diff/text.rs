@@ -35,7 +35,7 @@ pub(super) fn render(
     let (base, side, changes) = (log.base(), log.side(), log.changes(old.schema()));
     let (layout, content): (Vec<_>, Vec<_>) =
         changes.iter().partition(|it| it.kind == ChangeKind::Layout);
-    let lines = [base, side].map(|it| it.text().match_indices('\n').map(|(at, _)| at).collect());
+    let lines = [base, side].map(|document| line_ends(document.text()));
     let mut page = Page { text: String::new(), style, base, side, lines };
 
     let mut rest = &content[..];
@@ -183,12 +183,9 @@ impl Page<'_> {
     fn block(&mut self, sign: char, text: &str, range: &Range<usize>) {
         let before = &text[..range.start];
         let indentation = &before[before.trim_end_matches([' ', '\t']).len()..];
-        for (index, line) in text[range.clone()].lines().enumerate() {
+        for (index, line) in shown(&text[range.clone()]).lines().enumerate() {
             let line = line.strip_prefix(indentation).filter(|_| index > 0).unwrap_or(line);
-            self.line(
-                if sign == '-' { RED } else { GREEN },
-                format!("  {sign} {}", shown(line)).trim_end(),
-            );
+            self.line(if sign == '-' { RED } else { GREEN }, format!("  {sign} {line}").trim_end());
         }
     }
 
@@ -220,17 +217,23 @@ impl Page<'_> {
     }
 }
 
+/// The offset of each line's last byte, whichever way lines end.
+fn line_ends(text: &str) -> Vec<usize> {
+    let ends = text.match_indices(['\n', '\r']).map(|(at, _)| at);
+    ends.filter(|at| !text[*at..].starts_with("\r\n")).collect()
+}
+
 /// `text` with nothing in it that a terminal would act on, but tabs and line feeds.
 fn shown(text: &str) -> String {
     let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t");
-    text.replace("\r\n", "\n").split('\n').map(line).collect::<Vec<_>>().join("\n")
+    text.replace("\r\n", "\n").split(['\n', '\r']).map(line).collect::<Vec<_>>().join("\n")
 }
 
 /// The last words of the last line of `text`.
 fn context_before(text: &str) -> &str {
     let start = text.char_indices().rev().nth(CONTEXT).map(|(at, _)| at);
     let near = &text[start.unwrap_or(0)..];
-    match (near.rsplit_once('\n'), near.split_once(' ')) {
+    match (near.rsplit_once(['\n', '\r']), near.split_once(' ')) {
         (Some((_, line)), _) => line,
         (None, Some((_, words))) if start.is_some() => words,
         _ => near,

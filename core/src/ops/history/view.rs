@@ -30,6 +30,7 @@ impl View {
     pub fn new<R: Ord>(weave: &Weave, active: &[bool], rank: impl Fn(ChangeIndex) -> R) -> Self {
         let lanes = lanes(weave, active, rank);
         let mut members = vec![Vec::new(); weave.moves.len() + 1];
+        members[0].reserve(weave.segments.len());
         for (index, &segment) in weave.segments.iter().enumerate() {
             let stands = || !weave.deleters(segment).any(|change| active[change]);
             if active[weave.author(segment)] && (stands() || weave.arriving(segment).is_some()) {
@@ -115,7 +116,7 @@ impl View {
             path.into_iter().for_each(|lane| carried[lane.index()] = Some(label));
             label
         };
-        let mut result = Vec::new();
+        let mut result = Vec::with_capacity(self.shown.len());
         for &(_, index) in &self.shown {
             let segment = weave.segments[index as usize];
             let (source, lane) = match offsets[index as usize] {

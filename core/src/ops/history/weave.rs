@@ -124,7 +124,7 @@ impl Weave {
 
     /// Numbers the items as a site did that had the changes `known`.
     pub fn positions(&self, known: &[bool]) -> Positions {
-        let mut positions = Positions { starts: Vec::new(), count: 0 };
+        let mut positions = Positions { starts: Vec::with_capacity(self.segments.len()), count: 0 };
         for segment in self.segments.iter().filter(|segment| known[self.author(**segment)]) {
             positions.starts.push((positions.count, segment.start));
             positions.count += segment.length;
@@ -171,6 +171,7 @@ impl Weave {
         cuts.sort_unstable_by(|one, other| other.cmp(one));
         let mut rest = std::mem::take(&mut self.segments);
         self.segments.reserve(rest.len() + 2 * edits.len() + cuts.len());
+        self.arrivals.reserve(edits.len());
         rest.reverse();
         let mut sweep = Sweep { weave: self, rest, known, cuts, at: 0, left: (NONE, 0) };
         for edit in edits {

@@ -77,6 +77,17 @@ fn transformed_logs_meet_and_the_sweep_agrees_with_the_history() {
 }
 
 #[test]
+fn the_sweep_agrees_with_the_history_on_a_long_text() {
+    let base = &*BASE.repeat(20);
+    for mut random in seeds(20) {
+        let [a, b] = [(); 2].map(|()| log(base, &random_steps(&mut random, base, 80, false).0));
+        let (a_later, b_later) = transform(base, &a, &b).unwrap();
+        let combined = Union::of(Site(1), a).merge(Union::of(Site(2), b)).combine(base).unwrap();
+        assert_eq!(combined.catch_up, [b_later, a_later]);
+    }
+}
+
+#[test]
 fn merging_is_commutative_associative_and_idempotent_and_every_side_catches_up() {
     let base = "<r><a>one<b>two</b></a><c v='1'>three</c><d></d></r>";
     for mut random in seeds(100) {
@@ -168,6 +179,10 @@ fn a_log_refuses_another_base_and_a_false_promise() {
     let operations: Vec<_> = honest.operations().collect();
     let lying = OpLog::from_parts(honest.base(), Fingerprint::of("abcx"), &operations).unwrap();
     assert_eq!(lying.apply("abc"), Err(LogError::OtherResult));
+    let false_deletion = [Operation::Delete { at: 0, text: "b" }];
+    let lying = OpLog::from_parts(honest.base(), Fingerprint::of("bc"), &false_deletion).unwrap();
+    let misfit = LogError::Operation { index: 0, fault: Fault::ContentDiffers };
+    assert_eq!(transform("abc", &honest, &lying), Err(misfit));
     let newer = serde_json::to_string(&honest).unwrap().replacen('1', "2", 1);
     assert!(serde_json::from_str::<OpLog>(&newer).unwrap_err().to_string().contains("version 2"));
 }
