@@ -71,6 +71,8 @@ pub(crate) struct Candidate {
     pub old: usize,
     pub new: usize,
     pub score: Score,
+    /// How much of the smaller one the larger one has.
+    pub cover: Score,
     /// The weight of what they share; a word that no other node has counts 1.
     pub shared: Score,
 }
@@ -120,7 +122,8 @@ pub(crate) fn candidates(
             .into_iter()
             .map(|(old, shared)| {
                 let score = 2.0 * shared / (old_totals[old as usize] + new_total);
-                Candidate { old: old as usize, new, score, shared }
+                let cover = shared / old_totals[old as usize].min(new_total);
+ Candidate { old: old as usize, new, score, cover, shared }
             })
             .collect();
         shortlist.sort_by(|left, right| {

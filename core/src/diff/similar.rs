@@ -15,6 +15,8 @@ use crate::tree::{Kind, Node};
 const NEARNESS: Score = 0.15;
 /// From this likeness on, a pair may cross others.
 const STRONG: Score = 0.6;
+/// A node that grew or shrank beyond likeness is known by keeping so many words of its own.
+const KEPT_WORDS: Score = 4.0;
 
 /// How two nodes differ in what names them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,7 +90,8 @@ fn pair_by_words(matching: &mut Matching<'_>, keys: &Keys<'_>) {
                 && matching.new.is_free(it.new)
                 && let Some((old, new)) = matching.nodes(it.old, it.new)
                 && let Some(naming) = Naming::of(old, new, keys)
-                && it.score >= naming.threshold(is_near(it))
+                && (it.score >= naming.threshold(is_near(it))
+ || naming == Naming::Same && is_near(it) && it.cover >= STRONG && it.shared >= KEPT_WORDS)
                 && (is_near(it) || it.shared >= 1.0)
             {
                 matching.guess(it.old, it.new);

@@ -74,14 +74,17 @@ impl<'m> Joiner<'_, 'm> {
             let ((lefts, left), (rights, right)) = (of(early), of(late));
             let common = sequence::common(&left, &right);
             let is_held = common.len() == left.len().min(right.len()) || self.list.is_two_way;
-            for (nth, &(in_left, in_right)) in common.iter().enumerate() {
+            // Sides may have added the same nodes in different orders.
+            let mut crossing = sequence::unique_pairs(&left, &right);
+            crossing.retain(|pair| common.binary_search(pair).is_err());
+            for (nth, &(in_left, in_right)) in common.iter().chain(&crossing).enumerate() {
                 let (one, other) = (lefts[in_left], rights[in_right]);
                 let is_new = |index: usize| self.insertions[index].moved.is_none();
                 let leads = (in_left, in_right) == (nth, nth);
                 let node = self.insertions[one].node;
                 if is_new(one)
                     && is_new(other)
-                    && node.is_some_and(|it| is_held || self.is_distinct(it, leads))
+                    && node.is_some_and(|it| is_held && nth < common.len() || self.is_distinct(it, leads))
                 {
                     self.link(one, other);
                 }
