@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 /// Below this many bytes, starting threads costs more than it saves.
-const PARALLEL_BYTES: usize = 1 << 19;
+const PARALLEL_BYTES: usize = 1 << 20;
 
 /// Whether work on `bytes` of text is worth several threads.
 pub(crate) fn is_large(bytes: usize) -> bool {

@@ -8,7 +8,7 @@ use crate::rules::{Key, Occurs, Rules};
 use crate::tree::{Kind, Node};
 
 /// How many siblings are read to learn which fields tell them apart.
-const SAMPLE: usize = 48;
+const SAMPLE: usize = 24;
 /// How many children are searched for an identifier.
 const CLUE_CHILDREN: usize = 8;
 /// A longer text is no identifier.

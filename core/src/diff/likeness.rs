@@ -2,7 +2,6 @@
 
 use foldhash::{HashMap, HashMapExt};
 
-use crate::content::digest::Digest;
 use crate::tree::Node;
 use crate::work;
 
@@ -11,11 +10,23 @@ const COMMON: usize = 48;
 /// How many partners are kept for each new node.
 const SHORTLIST: usize = 4;
 /// About how many bytes of a node are read as words; larger nodes are sampled.
-const SAMPLED_BYTES: usize = 1 << 16;
+const SAMPLED_BYTES: usize = 1 << 13;
 
 /// How many siblings are read to learn what is boilerplate, and how large they may be.
-const BACKGROUND: usize = 24;
-const BACKGROUND_BYTES: usize = 2048;
+const BACKGROUND: usize = 12;
+const BACKGROUND_BYTES: usize = 1024;
+
+const RECENT: usize = 64;
+/// An odd number with well-spread bits: 2^64 divided by the golden ratio.
+const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+const IS_LETTER: [bool; 256] = {
+    let (mut table, mut byte) = ([true; 256], 0);
+    while byte < 128 {
+        table[byte] = (byte as u8).is_ascii_alphanumeric();
+        byte += 1;
+    }
+    table
+};
 
 /// A share from 0 to 1.
 pub(crate) type Score = f32;
@@ -31,23 +42,16 @@ impl Words {
     /// Only the words whose hash has none of the bits of `mask`.
     fn sampled(node: Node<'_>, mask: u32) -> Self {
         let fields = node.head().get(node.fields().start as usize..).unwrap_or_default();
-        let mut hashes = Vec::new();
-        let mut note = |word: &str| {
-            let hash = Digest::of_bytes(word).0 as u32;
-            if hash & mask == 0 {
-                hashes.push(hash);
-            }
-        };
+        let mut hashes = Vec::with_capacity((fields.len() + node.inner_text().len()) / 8);
+        // Boilerplate repeats at short range, and is dropped here before it has to be sorted.
+        let mut recent = [0; RECENT];
         for text in [fields, node.inner_text()] {
-            let words = text.split(|sign: char| sign.is_ascii() && !sign.is_ascii_alphanumeric());
-            for word in words.filter(|word| !word.is_empty()) {
-                // Scripts without spaces take three bytes a letter: compare those letter by letter.
-                if word.bytes().any(|byte| byte >= 0xe0) {
-                    word.split_inclusive(|sign: char| sign.len_utf8() >= 3).for_each(&mut note);
-                } else {
-                    note(word);
+            hash_words(text, |hash| {
+                let seen = std::mem::replace(&mut recent[(hash >> 8) as usize % RECENT], hash);
+                if hash & mask == 0 && seen != hash {
+                    hashes.push(hash);
                 }
-            }
+            });
         }
         hashes.sort_unstable();
         hashes.dedup();
@@ -62,6 +66,21 @@ impl Words {
     pub fn likeness(&self, other: &Self) -> Score {
         let shared = self.0.iter().filter(|word| other.0.binary_search(word).is_ok()).count();
         2.0 * shared as Score / (self.len() + other.len()).max(1) as Score
+    }
+}
+
+/// Gives a hash of each word. Scripts without spaces take three bytes a letter or more, and each
+/// such letter is a word.
+fn hash_words(text: &str, mut note: impl FnMut(u32)) {
+    let mut hash = 0u64;
+    for byte in text.bytes().chain([b' ']) {
+        let is_letter = IS_LETTER[usize::from(byte)];
+        if hash != 0 && (!is_letter || byte >= 0xe0) {
+            note((std::mem::take(&mut hash).wrapping_mul(MIXER) >> 32) as u32);
+        }
+        if is_letter {
+            hash = hash.rotate_left(7) ^ u64::from(byte);
+        }
     }
 }
 
@@ -96,7 +115,8 @@ pub(crate) fn candidates(
         in_news: u32,
         in_others: u32,
     }
-    let mut uses = HashMap::<u32, Use>::new();
+    let mut uses =
+        HashMap::<u32, Use>::with_capacity(olds.iter().map(Words::len).sum::<usize>().min(1 << 16));
     for (words, index) in olds.iter().zip(0..) {
         words.0.iter().for_each(|&word| uses.entry(word).or_default().olds.push(index));
     }
@@ -123,7 +143,7 @@ pub(crate) fn candidates(
             .map(|(old, shared)| {
                 let score = 2.0 * shared / (old_totals[old as usize] + new_total);
                 let cover = shared / old_totals[old as usize].min(new_total);
- Candidate { old: old as usize, new, score, cover, shared }
+                Candidate { old: old as usize, new, score, cover, shared }
             })
             .collect();
         shortlist.sort_by(|left, right| {

@@ -6,6 +6,7 @@
 
 mod agreement;
 mod exact;
+mod focus;
 pub(crate) mod likeness;
 mod matching;
 mod moves;
@@ -35,7 +36,26 @@ const RESTRUCTURE_ROUNDS: usize = 3;
 
 /// Finds the operations that turn `base` into `side`.
 pub fn diff<'t>(base: &Document<'t>, side: &Document<'t>, rules: &dyn Rules) -> Log<'t> {
-    Differ { rules, provenance: None }.log(base, side)
+    Differ::new(rules).log(base, side)
+}
+
+/// Logs that are good enough to merge `sides`, unless the merge finds a conflict over nodes: the
+/// side that seems to have changed most is diffed only where another side changed something.
+pub(crate) fn focused<'t>(
+    base: &Document<'t>,
+    sides: &[Document<'t>],
+    rules: &dyn Rules,
+) -> Vec<Log<'t>> {
+    // The text breaks ties, so that the order of the sides does not matter.
+    let growth = |index: &usize| {
+        (sides[*index].text().len().abs_diff(base.text().len()), sides[*index].text())
+    };
+    let Some(busiest) = (0..sides.len()).max_by_key(growth) else { return Vec::new() };
+    let others = sides.iter().enumerate().filter(|side| side.0 != busiest);
+    let mut logs: Vec<Log<'t>> = others.map(|(_, side)| diff(base, side, rules)).collect();
+    let log = Differ { others: Some(&logs), ..Differ::new(rules) }.log(base, &sides[busiest]);
+    logs.insert(busiest, log);
+    logs
 }
 
 impl<'t> Log<'t> {
@@ -47,7 +67,7 @@ impl<'t> Log<'t> {
         kept: &[Kept],
         rules: &dyn Rules,
     ) -> Self {
-        Differ { rules, provenance: Some(&Provenance::new(kept)) }.log(base, side)
+        Differ { provenance: Some(&Provenance::new(kept)), ..Differ::new(rules) }.log(base, side)
     }
 }
 
@@ -55,17 +75,25 @@ impl<'t> Log<'t> {
 pub(crate) struct Differ<'r> {
     rules: &'r dyn Rules,
     provenance: Option<&'r Provenance>,
+    /// The other sides' logs, if only what they touch needs a real log.
+    others: Option<&'r [Log<'r>]>,
 }
 
 impl<'r> Differ<'r> {
     pub fn new(rules: &'r dyn Rules) -> Self {
-        Self { rules, provenance: None }
+        Self { rules, provenance: None, others: None }
     }
 
     fn log<'t>(self, base: &Document<'t>, side: &Document<'t>) -> Log<'t> {
         let (base, side) = (base.paired(self.rules), side.paired(self.rules));
         let mut root = self.nested(base.root(), side.root());
-        let found = root.as_mut().map(|root| moves::find(self, &base, &side, root));
+        let thorough = Self { others: None, ..self };
+        if let Some((root, others)) = root.as_mut().zip(self.others)
+            && focus::is_entangled(root, &base, others)
+        {
+            focus::fill_in(thorough, root, &base, &side);
+        }
+        let found = root.as_mut().map(|root| moves::find(thorough, &base, &side, root));
         let (moves, rekeyed) = found.unwrap_or_default();
         Log { root, moves: Moves::new(moves), rekeyed, base, side }
     }
@@ -77,6 +105,9 @@ impl<'r> Differ<'r> {
 
     fn node(self, old: Node<'_>, new: Node<'_>) -> NodeLog {
         let cut = Cut::of(old, &self.rules.level(old));
+        if self.others.is_some_and(|others| focus::is_left_alone(others, old)) {
+            return focus::shallow(old, new, cut);
+        }
         let mut log = self.list(Window::content(old), Window::content(new), cut);
         if old.head() != new.head() && Digest::of_head(old) != Digest::of_head(new) {
             log.impact = Impact::Content;

@@ -118,6 +118,9 @@ impl<'d> Finder<'d> {
         let mut pending = vec![root];
         while let Some(log) = pending.pop() {
             self.rekeyed.extend(log.is_rekeyed.then_some((log.old, log.new)));
+            if log.is_shallow {
+                continue;
+            }
             let reorders = log.rare.as_mut().map(|rare| std::mem::take(&mut rare.reorders));
             let reorders = reorders.unwrap_or_default();
             let mut reordered_old: Vec<NodeId> = reorders.iter().map(|it| it.old).collect();

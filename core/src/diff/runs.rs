@@ -357,6 +357,7 @@ impl<'a> Writer<'a> {
             new: self.new.parent.id(),
             impact: self.impact,
             is_rekeyed: false,
+            is_shallow: false,
             runs: self.runs,
             rare: is_needed.then(|| Box::new(rare)),
         }

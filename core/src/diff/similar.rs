@@ -91,7 +91,10 @@ fn pair_by_words(matching: &mut Matching<'_>, keys: &Keys<'_>) {
                 && let Some((old, new)) = matching.nodes(it.old, it.new)
                 && let Some(naming) = Naming::of(old, new, keys)
                 && (it.score >= naming.threshold(is_near(it))
- || naming == Naming::Same && is_near(it) && it.cover >= STRONG && it.shared >= KEPT_WORDS)
+                    || naming == Naming::Same
+                        && is_near(it)
+                        && it.cover >= STRONG
+                        && it.shared >= KEPT_WORDS)
                 && (is_near(it) || it.shared >= 1.0)
             {
                 matching.guess(it.old, it.new);

@@ -6,7 +6,7 @@ use crate::span::Span;
 use crate::tree::Node;
 
 /// Shorter lists are cut whole.
-const LONG_LIST: u32 = 1 << 15;
+const LONG_LIST: u32 = 1 << 12;
 /// So many equal children in a row show that the lists have rejoined. As many at each end of a
 /// stretch are left out of it, for the finer passes to line up.
 const REJOINED: usize = 3;
@@ -59,18 +59,20 @@ fn rejoin(old: Window<'_>, new: Window<'_>, rests: [Span; 2]) -> Option<(Span, u
     let mut skipped = 1;
     loop {
         let first = children.nth(skipped)?;
-        let needle = first.join(children.nth(REJOINED - 2)?);
+        let (second, third) = (children.next()?, children.next()?);
+        let needle = first.join(third);
+        // Among equal siblings, the lists would seem to rejoin anywhere.
+        let is_telling = [second, third].iter().all(|it| it.of(old.text()) != first.of(old.text()));
         let reach = (needle.end - rests[0].start) as usize * REACH + LEAST_REACH;
-        let haystack = rests[1].of(new.text()).as_bytes();
-        let found = memchr::memmem::find(
-            &haystack[..reach.min(haystack.len())],
-            needle.of(old.text()).as_bytes(),
-        );
-        let start = found.map(|offset| rests[1].start + offset as u32);
-        if let Some(start) =
-            start.filter(|&start| is_child(new, Span::new(start, start + first.len())))
-        {
-            return Some((needle, start));
+        let bytes = needle.of(old.text());
+        let near = new.parent.outermost_in(rests[1]).map(Node::whole);
+        let mut near = near.take_while(|child| (child.start - rests[1].start) as usize <= reach);
+        let found = near.find(|child| {
+            child.len() == first.len()
+                && Span::new(child.start, rests[1].end).of(new.text()).starts_with(bytes)
+        });
+        if let Some(found) = found.filter(|_| is_telling) {
+            return Some((needle, found.start));
         }
         skipped *= REACH;
     }

@@ -61,6 +61,8 @@ pub(crate) struct NodeLog {
     pub impact: Impact,
     /// Whether the node may have another key than before.
     pub is_rekeyed: bool,
+    /// Whether the content was not compared, and is replaced whole.
+    pub is_shallow: bool,
     /// In normal form: in the order of the base, covering every item once, with each insertion
     /// after the deletion at its place. The white space between runs is layout.
     pub runs: Vec<Run>,

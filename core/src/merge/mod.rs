@@ -19,7 +19,8 @@ mod reindent;
 
 use std::ops::Range;
 
-use crate::diff::{agree, diff};
+use crate::conflict::ConflictKind;
+use crate::diff::{agree, diff, focused};
 use crate::log::Log;
 use crate::merged::Merged;
 use crate::rules::Rules;
@@ -67,9 +68,18 @@ impl<'r> Merger<'r> {
     pub fn merge(&self, base: &Document<'_>, sides: &[Document<'_>]) -> Merged {
         let paired = base.paired(self.rules);
         let bytes = base.text().len();
-        let mut logs = work::map(sides, bytes, |side| diff(&paired, side, self.rules));
-        agree(&mut logs, self.rules);
-        self.merge_logs(base, &logs)
+        let merge = |mut logs: Vec<Log<'_>>| {
+            agree(&mut logs, self.rules);
+            self.merge_logs(base, &logs)
+        };
+        // Large sides gain more from being diffed side by side.
+        if !work::is_large(bytes / 8) && self.contested.is_empty() {
+            let merged = merge(focused(&paired, sides, self.rules));
+            if merged.conflicts().iter().all(|conflict| conflict.kind == ConflictKind::Replace) {
+                return merged;
+            }
+        }
+        merge(work::map(sides, bytes, |side| diff(&paired, side, self.rules)))
     }
 
     /// Merges one log for each side. A log of another base is diffed against `base` afresh.

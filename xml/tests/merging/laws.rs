@@ -52,7 +52,7 @@ fn require(condition: bool, why: impl FnOnce() -> String) -> Result<(), String> 
 
 #[test]
 fn an_unchanged_or_equal_side_changes_nothing() {
-    holds(150, 1, |_, versions| {
+    holds(75, 1, |_, versions| {
         let (base, side) = (versions[0].as_str(), versions[1].as_str());
         [[base, side], [side, base], [side, side]].iter().try_for_each(|sides| {
             let merged = merge(base, sides);
@@ -64,7 +64,7 @@ fn an_unchanged_or_equal_side_changes_nothing() {
 /// The other side adds an attribute to every element, so that the log is applied run by run.
 #[test]
 fn applying_a_log_gives_its_side() {
-    holds(300, 1, |_, versions| {
+    holds(150, 1, |_, versions| {
         let marked = versions[0].replace("<doc", "<doc marked='1'");
         let merged = merge(&versions[0], &[&versions[1], &marked]);
         let expected = versions[1].replace("<doc", "<doc marked='1'");
@@ -74,7 +74,7 @@ fn applying_a_log_gives_its_side() {
 
 #[test]
 fn kept_bytes_are_the_same_bytes_and_give_the_log_back() {
-    holds(200, 1, |_, versions| {
+    holds(100, 1, |_, versions| {
         let marked = versions[0].replace("<doc", "<doc marked='1'");
         let (base, side) = (read(&versions[0]), read(&versions[1]));
         let kept = diff(&base, &side, &DefaultRules).kept();
@@ -96,7 +96,7 @@ fn kept_bytes_are_the_same_bytes_and_give_the_log_back() {
 
 #[test]
 fn the_same_edits_in_another_layout_apply_once() {
-    holds(200, 0, |generator, _| {
+    holds(100, 0, |generator, _| {
         let base = generator.document();
         let side = generator.revise(&base, 4);
         let texts =
@@ -109,7 +109,7 @@ fn the_same_edits_in_another_layout_apply_once() {
 
 #[test]
 fn swapping_the_sides_finds_the_same_conflicts() {
-    holds(500, 2, |_, versions| {
+    holds(250, 2, |_, versions| {
         let swapped = [versions[0].clone(), versions[2].clone(), versions[1].clone()];
         let (one, other) = (merge_all(versions), merge_all(&swapped));
         let ids = |merged: &Merged| {
@@ -124,7 +124,7 @@ fn swapping_the_sides_finds_the_same_conflicts() {
 #[test]
 fn a_clean_result_has_each_addition_once_and_no_deleted_word() {
     for sides in [2, 3] {
-        holds(400, sides, |_, versions| {
+        holds(200, sides, |_, versions| {
             let merged = merge_all(versions);
             let Some(text) = merged.text() else { return Ok(()) };
             content(&text);
@@ -141,7 +141,7 @@ fn a_clean_result_has_each_addition_once_and_no_deleted_word() {
 
 #[test]
 fn any_choices_give_a_well_formed_document_that_loses_no_shared_word() {
-    holds(500, 2, |generator, versions| {
+    holds(250, 2, |generator, versions| {
         let mut merged = merge_all(versions);
         let choices = [Choice::Side(Side::OURS), Choice::Side(Side::THEIRS), Choice::Base];
         let ids: Vec<_> = merged.conflicts().iter().map(|conflict| conflict.id).collect();

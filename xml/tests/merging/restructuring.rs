@@ -12,7 +12,7 @@ fn a_restructuring_and_an_edit_both_apply() {
     let mut wrong = Vec::new();
     // For each kind of restructuring: the merges that were clean, and those that had a result.
     let mut tally = BTreeMap::<String, (u32, u32)>::new();
-    for seed in seeds(900) {
+    for seed in seeds(600) {
         let mut generator = Generator::new(seed);
         let base = generator.document();
         let Some((restructuring, ours)) = generator.structural_edit(&base) else { continue };

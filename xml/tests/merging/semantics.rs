@@ -67,6 +67,88 @@ fn the_same_insertion_stands_once_wherever_a_diff_could_put_it() {
 }
 
 #[test]
+fn the_same_additions_in_another_order_stand_once() {
+    merges(
+        "<l><x>a</x><x>b</x></l>",
+        "<l><x>a</x><x>b</x><x>c</x><x>d</x><x>e</x></l>",
+        "<l><x>a</x><x>b</x><x>d</x><x>c</x></l>",
+        "<l><x>a</x><x>b</x><x>c</x><x>d</x><x>e</x></l>",
+    );
+}
+
+#[test]
+fn two_drafts_of_one_addition_conflict() {
+    let with = |text: &str| format!("<d><p>One.</p><p>Two.</p><p>{text}</p></d>");
+    conflicts(
+        "<d><p>One.</p><p>Two.</p></d>",
+        &with("Drain the tank before winter comes, or frost will crack its walls."),
+        &with("Drain the tank before winter comes, or frost may crack its walls."),
+        ConflictKind::Insert,
+    );
+}
+
+#[test]
+fn text_that_one_side_deletes_and_the_other_comments_out_conflicts() {
+    conflicts(
+        "<l><i>keep</i><i>print a leaflet for guests</i></l>",
+        "<l><i>keep</i></l>",
+        "<l><i>keep</i><!-- <i>print a leaflet for guests</i> --></l>",
+        ConflictKind::DeleteEdit,
+    );
+}
+
+#[test]
+fn a_blank_line_keeps_insertions_on_their_own_sides_of_it() {
+    merges(
+        "<r>\n <e id='a'/>\n\n <e id='z'/>\n</r>",
+        "<r>\n <e id='a'/>\n\n <e id='y'/>\n <e id='z'/>\n</r>",
+        "<r>\n <e id='a'/>\n <e id='b'/>\n\n <e id='z'/>\n</r>",
+        "<r>\n <e id='a'/>\n <e id='b'/>\n\n <e id='y'/>\n <e id='z'/>\n</r>",
+    );
+}
+
+#[test]
+fn words_stay_apart_across_a_join() {
+    merges(
+        "<d><p>It rained all day</p><p>and then it cleared</p></d>",
+        "<d><p>It rained all day and then it cleared</p></d>",
+        "<d><p>It rained all night</p><p>and then it cleared</p></d>",
+        "<d><p>It rained all night and then it cleared</p></d>",
+    );
+}
+
+#[test]
+fn a_group_that_grew_a_lot_is_the_same_group() {
+    let items = |range: std::ops::Range<u32>| {
+        range.map(|it| format!("<f name='n{it}'/>")).collect::<String>()
+    };
+    let text = |first: &str, more: u32| {
+        format!("<r><g><a/></g><g n='{more}'>{first}{}</g></r>", items(0..6 + more))
+    };
+    merges(&text("<b/>", 0), &text("<b/>", 90), &text("<b/><c/>", 0), &text("<b/><c/>", 90));
+}
+
+#[test]
+fn edits_among_equal_siblings_stay_in_their_places() {
+    let rows = |edited: &[usize]| {
+        let row = |at| {
+            if edited.contains(&at) {
+                format!("<row>{at}</row>\n")
+            } else {
+                "<row>0</row>\n".to_owned()
+            }
+        };
+        format!("<t>{}</t>", (0..1000).map(row).collect::<String>())
+    };
+    merges(
+        &rows(&[]),
+        &rows(&[5, 300, 301, 700]),
+        &rows(&[100, 500, 990]),
+        &rows(&[5, 100, 300, 301, 500, 700, 990]),
+    );
+}
+
+#[test]
 fn boilerplate_in_two_runs_is_kept_twice() {
     merges(
         "<m><i id='a'/><sep/></m>",

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::List;
 use super::marks::Marks;
 use crate::conflict::ConflictKind;
-use crate::content::space;
+use crate::content::space::{self, Separation};
 use crate::log::{Edge, NodeLog, Op, Restructure, Run};
 use crate::span::Span;
 
@@ -107,7 +107,13 @@ impl<'m> Cells<'m> {
                 Precedence::Closing => wraps.map(|it| it.old.start).min(),
                 _ => None,
             };
-            (*precedence, std::cmp::Reverse(far_end), *index)
+            // Where the base has a blank line, what stands above it comes before what stands below.
+            let has_blank_line = |text: &str, offset: u32| {
+                Separation::of(space::before(text, offset, 0).of(text)) == Separation::BlankLine
+            };
+            let is_below =
+                has_blank_line(list.base.text(), next) && has_blank_line(track.text(), tags.start);
+            (*precedence, std::cmp::Reverse(far_end), is_below, *index)
         });
         for (_, actor, range) in waiting {
             let runs = &list.tracks[actor].runs;

@@ -12,7 +12,7 @@ use super::cells::Cells;
 use super::marks::Marks;
 use crate::conflict::ConflictKind;
 use crate::content::digest::Digest;
-use crate::log::{Log, Op, Stuff};
+use crate::log::{Log, Op, Pairing, Stuff};
 use crate::span::Span;
 
 /// Fewer words than this turn up again by chance.
@@ -42,7 +42,7 @@ impl Additions {
                 }
             }
         };
-        for list in log.node_logs() {
+        for list in log.node_logs().filter(|list| !list.is_shallow) {
             for run in &list.runs {
                 match run.op {
                     Op::Insert(Stuff::Text, _) => note(run.new),
@@ -86,7 +86,8 @@ impl Additions {
 pub(super) fn check(list: &List<'_>, cells: &Cells<'_>, cell: usize, marks: &mut Marks) {
     let (inputs, old) = (list.engine.inputs, cells.old(cell));
     let deleters = || cells.acts(cell).iter().enumerate().filter(|(_, act)| act.op.deletes());
-    if deleters().nth(1).is_none() {
+    let is_rewritten = |op: Op<_>| matches!(op, Op::Delete(Stuff::Text, Pairing::Replacing));
+    if deleters().nth(1).is_none() || deleters().all(|(_, act)| is_rewritten(act.op)) {
         return;
     }
     let is_nodes = deleters().all(|(_, act)| matches!(act.op, Op::Delete(Stuff::Nodes, _)));

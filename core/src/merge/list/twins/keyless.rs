@@ -84,7 +84,9 @@ impl<'m> Joiner<'_, 'm> {
                 let node = self.insertions[one].node;
                 if is_new(one)
                     && is_new(other)
-                    && node.is_some_and(|it| is_held && nth < common.len() || self.is_distinct(it, leads))
+                    && node.is_some_and(|it| {
+                        is_held && nth < common.len() || self.is_distinct(it, leads)
+                    })
                 {
                     self.link(one, other);
                 }
