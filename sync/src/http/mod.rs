@@ -1,0 +1,4 @@
+//! The protocol over HTTP.
+
+pub(crate) mod client;
+pub(crate) mod server;
