@@ -97,6 +97,10 @@ impl Failure {
         Self { hint: Some(hint.to_string()), ..self }
     }
 
+    pub fn into_hint(self) -> Option<String> {
+        self.hint
+    }
+
     /// Writes it to standard error.
     pub fn print(&self) {
         terminal::say(&self.message);

@@ -79,7 +79,7 @@ impl Selector {
     }
 
     /// What the flags say, over what `.pleach.toml` says. `--schema` sets that file aside.
-    fn settings(&self, path: &Path, start: &str) -> Result<Settings, Failure> {
+    pub fn settings(&self, path: &Path, start: &str) -> Result<Settings, Failure> {
         let mut settings = Settings::default();
         if self.given.is_none() {
             let path = absolute(path);

@@ -24,6 +24,7 @@ pub use format::{Breach, Field, Fields, Format, ReadError};
 pub use log::{Change, ChangeKind, Kept, Log};
 pub use merge::{Merger, merge};
 pub use merged::{Hole, Merged, Piece, UnknownChoice};
+pub use path::node_paths;
 pub use rules::{
     ConflictRule, Contention, DefaultRules, Key, Level, Occurs, Order, Policy, Resolver, Rule,
     Rules, TextStyle, Unit,

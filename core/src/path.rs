@@ -9,6 +9,13 @@ use crate::tree::{Kind, Node, NodeId};
 /// How much of a key a path shows.
 const KEY_CHARACTERS: usize = 60;
 
+/// The paths by which conflicts name `nodes`, which are of one [paired](crate::Document::paired)
+/// document.
+pub fn node_paths(nodes: &[Node<'_>], rules: &dyn Rules) -> Vec<String> {
+    let mut paths = Paths::new(rules);
+    nodes.iter().map(|node| paths.of(*node)).collect()
+}
+
 /// The paths of the nodes of one document. Each list of siblings is counted once.
 pub(crate) struct Paths<'r> {
     rules: &'r dyn Rules,

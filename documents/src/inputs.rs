@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use pleach_core::{Document, Format, ReadError};
+use pleach_core::ops::OpLog;
+use pleach_core::{Document, Format, Merger, ReadError};
 use pleach_schemas::{Schema, Syntax};
 use pleach_xml::{DecodeWarning, Decoded, Encoding, Position, Xml};
 use rayon::prelude::*;
@@ -150,6 +151,23 @@ impl<'b> Inputs<'b> {
     pub fn merge(&self) -> Result<Merge<'_>, Error> {
         let (base, sides) = self.read()?;
         Ok(Merge::new(self, base, sides))
+    }
+
+    /// The same, where an editor has recorded the logs of some sides. A side is diffed if it has
+    /// none, or one that does not fit.
+    pub fn merge_recorded(&self, recorded: &[Option<&OpLog>]) -> Result<Merge<'_>, Error> {
+        if recorded.iter().all(Option::is_none) {
+            return self.merge();
+        }
+        let ((base, sides), rules) = (self.read()?, self.schema());
+        let log = |(index, side)| {
+            let given = recorded.get(index).copied().flatten();
+            let fitting = given.and_then(|log: &OpLog| log.to_log(&base, side, rules).ok());
+            fitting.unwrap_or_else(|| pleach_core::diff(&base, side, rules))
+        };
+        let logs: Vec<_> = sides.iter().enumerate().map(log).collect();
+        let merged = Merger::new(rules).merge_logs(&base, &logs);
+        Ok(Merge::of(self, base, sides, merged))
     }
 
     /// The bytes of `text`, stored the way a result is: in the merged encoding and line ends.

@@ -33,7 +33,11 @@ impl Layout {
 
     /// Makes the database and has `fill` put in its first rows, all or nothing. Tells whether it did:
     /// one that is there already is left as it is.
-    pub fn create(&self, file: &Path, fill: impl FnOnce(&Connection) -> Result<()>) -> Result<bool> {
+    pub fn create(
+        &self,
+        file: &Path,
+        fill: impl FnOnce(&Connection) -> Result<()>,
+    ) -> Result<bool> {
         let connection = connect(file, OpenFlags::SQLITE_OPEN_CREATE)?;
         connection.execute_batch("BEGIN IMMEDIATE")?;
         if self.is_made(&connection)? {

@@ -29,7 +29,12 @@ pub(crate) struct Treatment<'p> {
 
 impl<'p> Treatment<'p> {
     /// For the file at `path` under `root`, of which `versions` are some states.
-    pub fn of(root: &Path, path: &'p FilePath, versions: &[&[u8]], options: &Options) -> Result<Self> {
+    pub fn of(
+        root: &Path,
+        path: &'p FilePath,
+        versions: &[&[u8]],
+        options: &Options,
+    ) -> Result<Self> {
         let start = start_of(versions.iter().copied()).into_owned();
         let settings = options.settings(&root.join(&path.0), &start)?;
         let is_xml = |start| {
@@ -37,7 +42,8 @@ impl<'p> Treatment<'p> {
         };
         let is_declared = start.trim_start().starts_with("<?xml ");
         let is_named_as_prose = !is_xml("<a/>");
-        let is_strict = settings.schema.is_some() || is_xml("") || is_declared && !is_named_as_prose;
+        let is_strict =
+            settings.schema.is_some() || is_xml("") || is_declared && !is_named_as_prose;
         let is_text = || !versions.iter().copied().any(is_binary);
         let is_document = is_strict || (is_named_as_prose || is_xml(&start)) && is_text();
         let schema = is_document
@@ -98,9 +104,9 @@ impl<'p> Treatment<'p> {
         let delta = |old: &[u8]| {
             let (schema, format) = self.reader()?;
             let ((_, base), (coding, side)) = (Coding::split(old), Coding::split(&new));
-            let by_tree = Document::read(format, &base).ok().and_then(|base| {
-                OpLog::diff(&base, &base.read_version(&side).ok()?, schema).ok()
-            });
+            let by_tree = Document::read(format, &base)
+                .ok()
+                .and_then(|base| OpLog::diff(&base, &base.read_version(&side).ok()?, schema).ok());
             let log = by_tree.or_else(|| OpLog::between(&base, &side).ok())?;
             Some(Content::Delta(Digest::of(old), Delta { log, coding, is_recorded: false }))
         };

@@ -24,7 +24,12 @@ impl Repository {
     ///
     /// `element` is its path in that version as conflicts show it, `/book/chapter[intro]/para[2]`, or
     /// enough of the end of that path.
-    pub fn element_history(&self, path: &str, element: &str, version: Version) -> Result<Vec<Entry>> {
+    pub fn element_history(
+        &self,
+        path: &str,
+        element: &str,
+        version: Version,
+    ) -> Result<Vec<Entry>> {
         self.element_history_under(Path::new(""), path, element, version)
     }
 
@@ -55,13 +60,16 @@ impl Repository {
                 _ => return Ok(entries.into_iter().chain([entry]).collect()),
             }
             let (version, known) = (entry.version.back(1), Some(entry.version));
-            let (old_bytes, back) = match self.content(Want { path: file.clone(), version, known })? {
-                Content::Delta(_, delta) => (delta.apply(&bytes)?, Some(delta.log)),
-                Content::Whole(old) => (old, None),
-            };
-            let old = decoded(&file, &old_bytes).map_or_else(|_| Coding::split(&old_bytes).1, |it| it.text);
+            let (old_bytes, back) =
+                match self.content(Want { path: file.clone(), version, known })? {
+                    Content::Delta(_, delta) => (delta.apply(&bytes)?, Some(delta.log)),
+                    Content::Whole(old) => (old, None),
+                };
+            let old = decoded(&file, &old_bytes)
+                .map_or_else(|_| Coding::split(&old_bytes).1, |it| it.text);
             let back = back.filter(|log| log.apply(&text).is_ok_and(|it| it == old));
-            let earlier = Step { schema, format, new: &text, old: &old }.follow(back, range.clone());
+            let earlier =
+                Step { schema, format, new: &text, old: &old }.follow(back, range.clone());
             if earlier.clone().is_none_or(|earlier| old[earlier] != text[range.clone()]) {
                 entries.push(entry);
             }
@@ -73,7 +81,12 @@ impl Repository {
     }
 }
 
-fn find(document: &Document<'_>, schema: &Schema, file: &str, element: &str) -> Result<Range<usize>> {
+fn find(
+    document: &Document<'_>,
+    schema: &Schema,
+    file: &str,
+    element: &str,
+) -> Result<Range<usize>> {
     let wanted = element.trim_start_matches('/');
     let is_whole = element.starts_with('/') && !element.starts_with("//");
     let document = document.paired(schema);
@@ -92,7 +105,8 @@ fn find(document: &Document<'_>, schema: &Schema, file: &str, element: &str) -> 
         [] => {
             let last = wanted.split('[').flat_map(|it| it.rsplit('/').next());
             let names: Vec<_> = last.collect();
-            let deepest = names.iter().rev().find(|name| nodes.iter().any(|it| it.name() == **name));
+            let deepest =
+                names.iter().rev().find(|name| nodes.iter().any(|it| it.name() == **name));
             ("no element", named.iter().filter(|(_, it)| Some(&it.name()) == deepest).collect())
         }
         _ => ("more than one element", fitting),
@@ -116,17 +130,17 @@ impl Step<'_> {
     /// Where the node at `range` of the new text was in the old; `None` if it is new. `back` is the
     /// stored log from the new text to the old.
     fn follow(&self, back: Option<OpLog>, range: Range<usize>) -> Option<Range<usize>> {
-        let shifted = |(new, old): &(Range<usize>, Range<usize>)| {
+        let shifted = |(new, old): &(Range<usize>, usize)| {
             let holds = new.start <= range.start && range.end <= new.end;
-            holds.then(|| old.start + range.start - new.start..old.start + range.end - new.start)
+            holds.then(|| old + range.start - new.start..old + range.end - new.start)
         };
-        let stored = back.map(|log| log.kept());
+        let stored = back.as_ref().map(kept);
         if let Some(untouched) = stored.iter().flatten().find_map(shifted) {
             return Some(untouched);
         }
         let read = |text| Document::read(self.format, text).ok();
         let (new, old) = (read(self.new)?, read(self.old)?);
-        let diffed = || Some(OpLog::diff(&new, &old, self.schema).ok()?.kept());
+        let diffed = || OpLog::diff(&new, &old, self.schema).ok().as_ref().map(kept);
         let kept = stored.or_else(diffed)?;
         let (new, old) = (new.paired(self.schema), old.paired(self.schema));
         let node = new.nodes().skip(1).find(|it| it.range() == range)?;
@@ -138,9 +152,11 @@ impl Step<'_> {
         let parts = if has_brackets { &brackets[..] } else { std::slice::from_ref(&inner) };
         let namesake = |it: &Node<'_>| it.kind() == node.kind() && it.name() == node.name();
         let holder = |part: &Range<usize>| {
-            let overlapping = kept.iter().filter(|(new, _)| new.start < part.end && part.start < new.end);
-            let (new, before) = overlapping.max_by_key(|(new, _)| new.end.min(part.end) - new.start.max(part.start))?;
-            let at = before.start + part.start.saturating_sub(new.start);
+            let overlapping =
+                kept.iter().filter(|(new, _)| new.start < part.end && part.start < new.end);
+            let (new, before) = overlapping
+                .max_by_key(|(new, _)| new.end.min(part.end) - new.start.max(part.start))?;
+            let at = before + part.start.saturating_sub(new.start);
             let innermost = old.node_around(at..at + 1);
             let lineage = std::iter::once(innermost).chain(innermost.ancestors());
             if has_brackets {
@@ -151,4 +167,9 @@ impl Step<'_> {
         };
         parts.iter().filter(|part| !part.is_empty()).find_map(holder).map(Node::range)
     }
+}
+
+/// Each range that a log keeps, and where its result has it.
+fn kept(log: &OpLog) -> Vec<(Range<usize>, usize)> {
+    log.kept().into_iter().map(|it| (it.old..it.old + it.length, it.new)).collect()
 }

@@ -17,8 +17,9 @@ pub(crate) const STORE_FILE: &str = "pleach-store.db";
 pub(crate) const ASIDE_SUFFIX: &str = ".pleach-conflict";
 
 /// The number of a version. A new store is at version 0, which has no file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[derive(Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Version(pub u32);
 
 impl Version {
@@ -153,7 +154,9 @@ impl FilePath {
 /// Some file systems ignore case, and dots and spaces at the end, and have short names.
 pub(crate) fn is_reserved(name: &str) -> bool {
     let name = name.trim_end_matches(['.', ' ']);
-    [RECORDS, STORE_FILE, ".git", "git~1", "pleach~1"].iter().any(|it| it.eq_ignore_ascii_case(name))
+    [RECORDS, STORE_FILE, ".git", "git~1", "pleach~1"]
+        .iter()
+        .any(|it| it.eq_ignore_ascii_case(name))
 }
 
 impl fmt::Display for FilePath {

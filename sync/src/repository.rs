@@ -162,7 +162,8 @@ impl Repository {
                     Ok(records) => page = records.into_iter(),
                     Err(error) => return Some(Err(error)),
                 }
-                until = page.as_slice().last().map_or(until, |last| last.version.min(asked).back(1));
+                until =
+                    page.as_slice().last().map_or(until, |last| last.version.min(asked).back(1));
                 limit = limit.saturating_mul(4);
             }
             let Record { version, time, author, message, files } = page.next()?;

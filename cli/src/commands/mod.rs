@@ -9,6 +9,7 @@ mod merge;
 mod merge_file;
 mod ops;
 mod patch;
+mod repo;
 mod schema;
 
 use crate::failure::{Exit, Outcome};
@@ -38,6 +39,9 @@ pub(crate) enum Command {
     Git(git::Command),
     /// Merge with the arguments and exit codes of `git merge-file`
     MergeFile(merge_file::Args),
+    /// Keep documents in a repository, and exchange work with colleagues
+    #[command(subcommand)]
+    Repo(repo::Command),
     /// Print a script that completes commands and flags in a shell
     Completions(manual::CompletionsArgs),
     /// Print the manual page, or write all pages
@@ -56,6 +60,7 @@ impl Command {
             Self::Schema(command) => schema::run(&command),
             Self::Git(command) => git::run(&command),
             Self::MergeFile(args) => merge_file::run(&args),
+            Self::Repo(command) => repo::run(&command),
             Self::Completions(args) => manual::completions(&args),
             Self::Man(args) => manual::man(&args),
         }

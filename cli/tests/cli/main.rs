@@ -11,6 +11,8 @@ mod merge;
 mod merge_file;
 mod ops;
 mod patch;
+mod repo;
+mod repo_faults;
 mod repository;
 mod schema;
 mod support;

@@ -24,7 +24,16 @@ pub struct Sandbox(TempDir);
 
 impl Sandbox {
     pub fn new() -> Self {
-        let sandbox = Self(TempDir::new().unwrap());
+        Self::inside(TempDir::new().unwrap())
+    }
+
+    /// In memory where there is such a place, for programs that sync many writes.
+    pub fn in_memory() -> Self {
+        TempDir::new_in("/dev/shm").map_or_else(|_| Self::new(), Self::inside)
+    }
+
+    fn inside(folder: TempDir) -> Self {
+        let sandbox = Self(folder);
         fs::create_dir(sandbox.home()).unwrap();
         fs::create_dir(sandbox.path("")).unwrap();
         sandbox

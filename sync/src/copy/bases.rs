@@ -19,9 +19,20 @@ pub(super) struct Incoming {
 }
 
 /// What `theirs` brings that `ours` lacks. `graph` holds both.
-pub(super) fn incoming(session: &Session, graph: &Graph, ours: &Cut, theirs: &Cut) -> Result<Vec<Incoming>> {
+pub(super) fn incoming(
+    session: &Session,
+    graph: &Graph,
+    ours: &Cut,
+    theirs: &Cut,
+) -> Result<Vec<Incoming>> {
     let base = graph.meet(ours, theirs);
-    let mut bases = Bases { session, graph, recipes: HashMap::new(), files: HashMap::new(), open: HashSet::new() };
+    let mut bases = Bases {
+        session,
+        graph,
+        recipes: HashMap::new(),
+        files: HashMap::new(),
+        open: HashSet::new(),
+    };
     let mut incoming = Vec::new();
     for path in graph.files().map(|(path, _)| path).collect::<BTreeSet<_>>() {
         bases.files.clear();
@@ -56,7 +67,8 @@ impl Bases<'_> {
                 Err(Error::damaged("a step is part of its own past"))
             }
             Recipe::Merge(one, other) => {
-                let merged = stacker::maybe_grow(512 << 10, 4 << 20, || self.merge(&one, &other, path))?;
+                let merged =
+                    stacker::maybe_grow(512 << 10, 4 << 20, || self.merge(&one, &other, path))?;
                 self.open.remove(cut);
                 self.files.insert(cut.clone(), merged);
                 Ok(merged)

@@ -71,7 +71,10 @@ pub(super) fn list(root: &Path) -> Result<Listing> {
             let (name, kind) = (entry.file_name(), entry.file_type().map_err(&failed)?);
             let shown = name.to_string_lossy();
             let path = format!("{prefix}{shown}");
-            if is_reserved(&shown) || shown.ends_with(ASIDE_SUFFIX) || ignored.has(&path, kind.is_dir()) {
+            if is_reserved(&shown)
+                || shown.ends_with(ASIDE_SUFFIX)
+                || ignored.has(&path, kind.is_dir())
+            {
                 continue;
             } else if name.to_str().is_none() {
                 return Err(Error::bad_path(path, "its name is not UTF-8"));
@@ -89,7 +92,11 @@ pub(super) fn list(root: &Path) -> Result<Listing> {
 }
 
 /// Whether `folder` would hold nothing but folders once the files that `leaves` are gone.
-pub(super) fn empties(root: &Path, folder: &FilePath, leaves: &dyn Fn(&FilePath) -> bool) -> Result<bool> {
+pub(super) fn empties(
+    root: &Path,
+    folder: &FilePath,
+    leaves: &dyn Fn(&FilePath) -> bool,
+) -> Result<bool> {
     let place = folder.under(root)?;
     for entry in fs::read_dir(&place).map_err(Error::io(&place, "list"))? {
         let entry = entry.map_err(Error::io(&place, "list"))?;
@@ -134,7 +141,8 @@ impl Ignored {
             let pattern = line.trim_start_matches('!');
             let glob = pattern.trim_end_matches('/');
             let subject = if glob.contains('/') { path } else { name };
-            (is_folder || glob == pattern) && fast_glob::glob_match(glob.trim_start_matches('/'), subject)
+            (is_folder || glob == pattern)
+                && fast_glob::glob_match(glob.trim_start_matches('/'), subject)
         };
         self.0.iter().rfind(matches).is_some_and(|line| !line.starts_with('!'))
     }

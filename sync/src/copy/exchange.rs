@@ -24,7 +24,8 @@ const ROUNDS: usize = 4;
 pub(super) fn sync(copy: &WorkingCopy, peer: &Link) -> Result<Exchange> {
     let mut received = Update::default();
     for _ in 0..ROUNDS {
-        let graph = copy.session(|session| session.collect().map(|_| session.state.graph.clone()))?;
+        let graph =
+            copy.session(|session| session.collect().map(|_| session.state.graph.clone()))?;
         let parcel = call(peer, Offer(graph))?;
         let theirs = parcel.graph.clone();
         let merged = copy.session(|session| {
@@ -51,7 +52,10 @@ pub(super) fn sync(copy: &WorkingCopy, peer: &Link) -> Result<Exchange> {
 /// Says of an error about files that they are the peer's.
 fn call<C: Call>(peer: &Link, call: C) -> Result<C::Reply> {
     peer.call(call).map_err(|error| match error {
-        Error::InConflict { .. } | Error::Document { .. } | Error::BadPath { .. } | Error::Settings { .. } => {
+        Error::InConflict { .. }
+        | Error::Document { .. }
+        | Error::BadPath { .. }
+        | Error::Settings { .. } => {
             let hint = error.hint().map(str::to_owned);
             Error::Peer { place: peer.to_string(), cause: error.to_string(), hint }
         }
@@ -87,7 +91,9 @@ impl Session {
         let mut graph = self.state.graph.clone();
         graph.check_peer(&theirs)?;
         let sent: HashSet<_> = contents.iter().map(|(digest, _)| *digest).collect();
-        for digest in theirs.files().map(|(_, digest)| digest).collect::<HashSet<_>>().difference(&sent) {
+        for digest in
+            theirs.files().map(|(_, digest)| digest).collect::<HashSet<_>>().difference(&sent)
+        {
             if !self.has_blob(*digest)? {
                 return Ok(None);
             }
@@ -121,7 +127,8 @@ impl Call for Accept {
     fn answer(self, folder: &Path, options: &Options) -> Result<Self::Reply> {
         let mut session = Session::open(folder, options)?;
         session.refuse_conflicts()?;
-        let is_clean = |plan: &Plan| plan.update.conflicts.is_empty() && plan.update.settled.is_empty();
+        let is_clean =
+            |plan: &Plan| plan.update.conflicts.is_empty() && plan.update.settled.is_empty();
         let plan = session.take_in(self.0)?.filter(is_clean);
         plan.map(|plan| Ok(session.carry_out(plan)?.files)).transpose()
     }

@@ -227,7 +227,8 @@ impl Graph {
         }
         let Self { version, versions, steps, committed, .. } = self;
         steps.retain(|id, _| committed.get(id).is_none_or(|version| *version > oldest));
-        let in_use: BTreeSet<_> = steps.values().map(|step| step.version).chain([*version]).collect();
+        let in_use: BTreeSet<_> =
+            steps.values().map(|step| step.version).chain([*version]).collect();
         versions.retain(|version, _| in_use.contains(version));
         let forgotten = version.back(REMEMBERED_VERSIONS);
         committed.retain(|id, version| *version > forgotten || steps.contains_key(id));
@@ -243,7 +244,8 @@ impl Graph {
 
     /// The steps of `cut` that no other one builds on.
     fn heads(&self, cut: &Cut) -> Vec<Id> {
-        let parents: BTreeSet<_> = cut.steps.iter().flat_map(|id| &self.steps[id].parents).collect();
+        let parents: BTreeSet<_> =
+            cut.steps.iter().flat_map(|id| &self.steps[id].parents).collect();
         cut.steps.iter().filter(|id| !parents.contains(id)).copied().collect()
     }
 }

@@ -50,7 +50,12 @@ pub(super) struct Plan {
 
 impl Session {
     /// Merges `incoming` with the files on disk, and stages the results.
-    pub(super) fn plan(&self, incoming: &[Incoming], recorded: &Recorded, ill_formed: IllFormed) -> Result<Plan> {
+    pub(super) fn plan(
+        &self,
+        incoming: &[Incoming],
+        recorded: &Recorded,
+        ill_formed: IllFormed,
+    ) -> Result<Plan> {
         let mut plan = Plan::default();
         for &Incoming { ref path, base, theirs } in incoming {
             if let Found::Foreign(part) = disk::look(&self.root, path)?
@@ -69,15 +74,19 @@ impl Session {
                 Merged { bytes: self.blob_if_any(theirs)?, ..Merged::default() }
             } else {
                 let log = base.zip(theirs).and_then(|digests| recorded.get(&digests));
-                let versions =
-                    Versions { base: self.blob_if_any(base)?, ours: bytes, theirs: self.blob_if_any(theirs)? };
+                let versions = Versions {
+                    base: self.blob_if_any(base)?,
+                    ours: bytes,
+                    theirs: self.blob_if_any(theirs)?,
+                };
                 merge(&self.treatment(path, &versions.present())?, versions, log, ill_formed)?
             };
             self.add(&mut plan, path, ours, merged)?;
         }
         self.clear_the_way(&mut plan)?;
         let own = plan.writes.values().filter(|write| write.path.check().is_ok());
-        plan.update.files = own.map(|it| FileChange::new(&it.path, it.before.is_some(), !it.is_deletion)).collect();
+        plan.update.files =
+            own.map(|it| FileChange::new(&it.path, it.before.is_some(), !it.is_deletion)).collect();
         Ok(plan)
     }
 
@@ -139,10 +148,17 @@ impl Session {
         Ok(update)
     }
 
-    fn add(&self, plan: &mut Plan, path: &FilePath, before: Option<Digest>, merged: Merged) -> Result<()> {
+    fn add(
+        &self,
+        plan: &mut Plan,
+        path: &FilePath,
+        before: Option<Digest>,
+        merged: Merged,
+    ) -> Result<()> {
         let Merged { bytes, hunks, aside, conflicts, settled } = merged;
         if let Some(bytes) = bytes.as_deref().filter(|_| hunks > 0) {
-            plan.signs.insert(path.clone(), Sign::Markers(count_markers(bytes).saturating_sub(hunks)));
+            plan.signs
+                .insert(path.clone(), Sign::Markers(count_markers(bytes).saturating_sub(hunks)));
         }
         if let Some((aside, bytes)) = aside {
             plan.signs.insert(path.clone(), Sign::Aside(aside.clone()));
@@ -173,7 +189,11 @@ impl Session {
                 }
                 Found::Folder if !disk::empties(&self.root, &path, &leaves)? => {
                     let aside = path.aside("theirs");
-                    let moved = plan.writes.remove(&path).map(|it| Write { path: aside.clone(), before: None, ..it });
+                    let moved = plan.writes.remove(&path).map(|it| Write {
+                        path: aside.clone(),
+                        before: None,
+                        ..it
+                    });
                     plan.writes.extend(moved.map(|write| (aside.clone(), write)));
                     (path, aside)
                 }
@@ -187,7 +207,13 @@ impl Session {
         Ok(())
     }
 
-    fn stage(&self, plan: &mut Plan, path: FilePath, before: Option<Digest>, bytes: Option<&[u8]>) -> Result<()> {
+    fn stage(
+        &self,
+        plan: &mut Plan,
+        path: FilePath,
+        before: Option<Digest>,
+        bytes: Option<&[u8]>,
+    ) -> Result<()> {
         let (staged, found) = (Id::random()?, disk::look(&self.root, &path)?);
         let write = || {
             fs::create_dir_all(self.staging())?;
@@ -199,7 +225,8 @@ impl Session {
             file.sync_all()
         };
         write().map_err(Error::io(&path.under(&self.root)?, "write"))?;
-        plan.writes.insert(path.clone(), Write { path, before, staged, is_deletion: bytes.is_none() });
+        plan.writes
+            .insert(path.clone(), Write { path, before, staged, is_deletion: bytes.is_none() });
         Ok(())
     }
 

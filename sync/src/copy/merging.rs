@@ -69,7 +69,11 @@ pub(super) fn merge(
             Err(_) => {}
         }
     }
-    Ok(if edited.into_iter().any(is_binary) { whole(file, versions) } else { by_line(file, edited) })
+    Ok(if edited.into_iter().any(is_binary) {
+        whole(file, versions)
+    } else {
+        by_line(file, edited)
+    })
 }
 
 /// Merges the base of a later merge. Where the sides conflict it keeps their own base, whatever the
@@ -156,10 +160,17 @@ fn whole(file: &Treatment<'_>, Versions { base, ours, theirs }: Versions) -> Mer
         (_, None, _) => ("theirs", "we deleted the file, and they changed it"),
         _ => ("theirs", "both sides changed this binary file"),
     };
-    let note = || b"The other side deleted this file. Keep or delete it, then delete this note.\n".to_vec();
+    let note = || {
+        b"The other side deleted this file. Keep or delete it, then delete this note.\n".to_vec()
+    };
     let aside = file.path.aside(label);
     let conflicts = vec![conflict_over(file.path, format!("{cause}; see {aside}"))];
-    Merged { bytes: ours, aside: Some((aside, theirs.unwrap_or_else(note))), conflicts, ..Merged::default() }
+    Merged {
+        bytes: ours,
+        aside: Some((aside, theirs.unwrap_or_else(note))),
+        conflicts,
+        ..Merged::default()
+    }
 }
 
 pub(super) fn conflict_over(path: &FilePath, reason: String) -> Conflict {

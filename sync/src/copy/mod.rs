@@ -54,12 +54,14 @@ impl WorkingCopy {
                 return Err(Error::bad_path(folder.display(), "its name is not UTF-8"));
             }
         }
-        let occupied = |cause: String| Error::Occupied { place: folder.display().to_string(), cause };
+        let occupied =
+            |cause: String| Error::Occupied { place: folder.display().to_string(), cause };
         if folder.join(STORE_FILE).exists() {
             return Err(occupied("a store cannot also be a working copy".to_owned()));
         } else if folder.is_dir() && !folder.join(RECORDS).exists() {
             for (path, digest) in store.manifest(version)?.tree {
-                let is_same = || Ok(disk::read(folder, &path)?.is_some_and(|it| Digest::of(&it) == digest));
+                let is_same =
+                    || Ok(disk::read(folder, &path)?.is_some_and(|it| Digest::of(&it) == digest));
                 let is_free: Result<bool> = match disk::look(folder, &path)? {
                     Found::Nothing => Ok(true),
                     _ => is_same(),
@@ -76,7 +78,10 @@ impl WorkingCopy {
             if graph.store != id {
                 return Err(occupied("it is a working copy of another store".to_owned()));
             } else if graph.version > version {
-                return Err(occupied(format!("it is a working copy of the later version {}", graph.version)));
+                return Err(occupied(format!(
+                    "it is a working copy of the later version {}",
+                    graph.version
+                )));
             } else if session.state.store != location {
                 session.state.store = location;
                 session.store()?;
@@ -146,7 +151,8 @@ impl WorkingCopy {
     /// policy `ours` makes this copy the master, and `theirs` the peer.
     pub fn sync(&self, peer: impl Into<Location>) -> Result<Exchange> {
         let peer = peer.into();
-        if matches!(&peer, Location::Folder(folder) if real(folder).is_ok_and(|it| it == self.root)) {
+        if matches!(&peer, Location::Folder(folder) if real(folder).is_ok_and(|it| it == self.root))
+        {
             return Err(Error::bad_path(peer, "it is this working copy itself"));
         }
         exchange::sync(self, &Link::to(&peer, &self.options)?)

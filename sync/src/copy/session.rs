@@ -68,10 +68,12 @@ impl Session {
     pub fn create(root: &Path, store: &Location, id: Id) -> Result<()> {
         let records = root.join(RECORDS);
         fs::create_dir_all(&records).map_err(Error::io(&records, "make the folder"))?;
-        let (store, graph, (attempt, conflicts, journal)) = (store.clone(), Graph::new(id), Default::default());
+        let (store, graph, (attempt, conflicts, journal)) =
+            (store.clone(), Graph::new(id), Default::default());
         let state = encode(&State { store, graph, attempt, conflicts, journal });
         LAYOUT.create(&records.join(DATABASE), |database| {
-            database.execute("INSERT INTO state VALUES (?, ?)", params![Digest::of(&state).0, state])?;
+            database
+                .execute("INSERT INTO state VALUES (?, ?)", params![Digest::of(&state).0, state])?;
             Ok(())
         })?;
         sync_folder(root);
@@ -93,7 +95,8 @@ impl Session {
             database.query_row("SELECT digest, content FROM state", [], |row| row.try_into())?;
         let state: State = decode(&verified(state, Digest(digest))?)?;
         state.graph.check()?;
-        let mut session = Self { root: root.to_owned(), options: options.clone(), state, database, _lock };
+        let mut session =
+            Self { root: root.to_owned(), options: options.clone(), state, database, _lock };
         session.finish_writes()?;
         Ok(session)
     }
@@ -105,7 +108,9 @@ impl Session {
         let replaced = journal.iter().filter_map(|write| write.before);
         let needed: HashSet<_> = graph.files().map(|(_, digest)| digest).chain(replaced).collect();
         let mut query = self.database.prepare("SELECT digest FROM blobs")?;
-        let kept = query.query_map([], |row| row.get(0).map(Digest))?.collect::<Result<HashSet<_>, _>>()?;
+        let kept = query
+            .query_map([], |row| row.get(0).map(Digest))?
+            .collect::<Result<HashSet<_>, _>>()?;
         if !needed.is_subset(&kept) {
             return Err(Error::damaged("the content of a file is missing"));
         }
@@ -135,7 +140,8 @@ impl Session {
 
     pub fn keep(&self, bytes: &[u8]) -> Result<Digest> {
         let digest = Digest::of(bytes);
-        self.database.execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", params![digest.0, bytes])?;
+        self.database
+            .execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", params![digest.0, bytes])?;
         Ok(digest)
     }
 
@@ -179,12 +185,14 @@ impl Session {
         let mut unsettled = Vec::new();
         for (path, sign) in &self.state.conflicts {
             let (stands, aside) = match sign {
-                Sign::Markers(own) => {
-                    (disk::read(&self.root, path)?.is_some_and(|it| count_markers(&it) > *own), None)
-                }
-                Sign::Aside(aside) => {
-                    (matches!(disk::look(&self.root, aside)?, Found::File(_)), Some(aside.to_string()))
-                }
+                Sign::Markers(own) => (
+                    disk::read(&self.root, path)?.is_some_and(|it| count_markers(&it) > *own),
+                    None,
+                ),
+                Sign::Aside(aside) => (
+                    matches!(disk::look(&self.root, aside)?, Found::File(_)),
+                    Some(aside.to_string()),
+                ),
             };
             unsettled.extend(stands.then(|| Unsettled { path: path.to_string(), aside }));
         }
@@ -200,6 +208,7 @@ impl Session {
 }
 
 pub(super) fn count_markers(bytes: &[u8]) -> usize {
-    let text = pleach_xml::decode_plain(bytes).map_or_else(|_| Coding::split(bytes).1, |it| it.text);
+    let text =
+        pleach_xml::decode_plain(bytes).map_or_else(|_| Coding::split(bytes).1, |it| it.text);
     pleach_xml::leftover_markers(&text).len()
 }

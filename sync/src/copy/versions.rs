@@ -35,7 +35,9 @@ impl Session {
 
     pub(super) fn file_changes(&self, changes: &Changes) -> Vec<FileChange> {
         let tree = self.state.graph.tree();
-        let change = |(path, digest): (_, &Option<_>)| FileChange::new(path, tree.contains_key(path), digest.is_some());
+        let change = |(path, digest): (_, &Option<_>)| {
+            FileChange::new(path, tree.contains_key(path), digest.is_some())
+        };
         changes.iter().map(change).collect()
     }
 
@@ -52,7 +54,8 @@ impl Session {
         let mut files = BTreeMap::new();
         for (path, digest) in &changes {
             let old = self.blob_if_any(self.state.graph.tree().get(path).copied())?;
-            let state = |new: Vec<u8>| Ok(self.treatment(path, &[&new])?.content(old.as_deref(), new));
+            let state =
+                |new: Vec<u8>| Ok(self.treatment(path, &[&new])?.content(old.as_deref(), new));
             let content: Option<Result<Content>> = self.blob_if_any(*digest)?.map(state);
             files.insert(path.clone(), digest.zip(content.transpose()?));
         }
@@ -80,7 +83,8 @@ impl Session {
     /// Finds out whether a commit arrived whose reply was lost.
     fn confirm_attempt(&mut self, store: &Repository) -> Result<Option<Committed>> {
         let graph = &self.state.graph;
-        let is_current = |it: &Attempt| graph.step(it.step).is_some_and(|step| step.version == graph.version);
+        let is_current =
+            |it: &Attempt| graph.step(it.step).is_some_and(|step| step.version == graph.version);
         let Some(attempt) = self.state.attempt.filter(is_current) else { return Ok(None) };
         let version = store.link.call(Find(attempt.commit))?;
         version.map(|version| self.adopt(attempt, version)).transpose()
@@ -88,7 +92,8 @@ impl Session {
 
     fn adopt(&mut self, attempt: Attempt, version: Version) -> Result<Committed> {
         let graph = &self.state.graph;
-        let step = graph.step(attempt.step).filter(|_| version.0.checked_sub(1) == Some(graph.version.0));
+        let step =
+            graph.step(attempt.step).filter(|_| version.0.checked_sub(1) == Some(graph.version.0));
         let step = step.ok_or(Error::Diverged { version })?;
         let files = self.file_changes(&step.changes);
         self.state.graph.advance_by(attempt.step, Stamp { version, id: attempt.commit });
@@ -107,7 +112,8 @@ impl Session {
         let steps = ours.steps.iter().copied().collect();
         let ManifestReply { id, tree, committed } =
             store.link.call(Manifest { version, known: Some(known), steps })?;
-        let recorded = self.fetch(store, version, &tree, (known.version, self.state.graph.tree()))?;
+        let recorded =
+            self.fetch(store, version, &tree, (known.version, self.state.graph.tree()))?;
         let mut graph = self.state.graph.clone();
         graph.advance(Stamp { version, id }, tree, committed);
         graph.check().map_err(|error| error.at(&store.link))?;
@@ -126,8 +132,12 @@ impl Session {
         } else if version > latest.version {
             return Err(Error::NoVersion { version, latest: latest.version });
         } else if version > own.version {
-            let cause = format!("this working copy is at version {}, before {version}", own.version);
-            return Err(Error::NotFound { cause, hint: Some("run `pleach repo update` first".to_owned()) });
+            let cause =
+                format!("this working copy is at version {}, before {version}", own.version);
+            return Err(Error::NotFound {
+                cause,
+                hint: Some("run `pleach repo update` first".to_owned()),
+            });
         }
         let tree = |version| {
             let manifest = Manifest { version, known: Some(own), steps: Vec::new() };
@@ -155,7 +165,10 @@ impl Session {
     ) -> Result<Recorded> {
         let (mut wants, mut seen) = (Vec::new(), HashSet::new());
         for (path, digest) in tree {
-            if known_tree.get(path) != Some(digest) && seen.insert(digest) && !self.has_blob(*digest)? {
+            if known_tree.get(path) != Some(digest)
+                && seen.insert(digest)
+                && !self.has_blob(*digest)?
+            {
                 let known = known_tree.contains_key(path).then_some(known);
                 wants.push(Want { path: path.clone(), version, known });
             }

@@ -34,7 +34,8 @@ impl Client {
         let uri: Uri = url.parse().map_err(|_| refusal("it is malformed"))?;
         if !matches!(uri.scheme_str(), Some("http" | "https")) {
             return Err(refusal("it must begin with http:// or https://"));
-        } else if url.contains(['?', '#']) || uri.authority().is_some_and(|it| it.as_str().contains('@'))
+        } else if url.contains(['?', '#'])
+            || uri.authority().is_some_and(|it| it.as_str().contains('@'))
         {
             return Err(refusal("it must have no user, password, query or fragment"));
         }
@@ -43,9 +44,10 @@ impl Client {
             cause: "a server needs its token, and none was given".to_owned(),
         })?;
         let roots = options.authorities.as_deref().map_or(Ok(RootCerts::WebPki), authorities)?;
-        let tls = TlsConfig::builder()
-            .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
-            .root_certs(roots);
+        #[allow(deprecated, reason = "the provider with post-quantum keys is a long C build")]
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let tls =
+            TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(roots);
         let mut config = Agent::config_builder()
             .tls_config(tls.build())
             .http_status_as_error(false)
@@ -108,7 +110,10 @@ fn authorities(file: &Path) -> Result<RootCerts> {
     };
     let certificates: Vec<_> = parse_pem(&pem).filter_map(certificate).collect();
     if certificates.is_empty() {
-        return Err(Error::not_found(format_args!("{}: it has no PEM certificate", file.display())));
+        return Err(Error::not_found(format_args!(
+            "{}: it has no PEM certificate",
+            file.display()
+        )));
     }
     Ok(RootCerts::new_with_certs(&certificates))
 }

@@ -87,7 +87,9 @@ impl Server {
                     ),
                     Err(_) if self.is_stopped.load(Ordering::SeqCst) => return Ok(()),
                     Err(error) => {
-                        return Err(Error::io(Path::new(&self.address.to_string()), "listen")(error));
+                        return Err(Error::io(Path::new(&self.address.to_string()), "listen")(
+                            error,
+                        ));
                     }
                 }
             }

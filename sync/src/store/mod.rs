@@ -13,9 +13,7 @@ use rusqlite::{Connection, OptionalExtension, params};
 use crate::content::LARGEST_FILE;
 use crate::database::{Layout, sync_folder};
 use crate::error::{Error, Result};
-use crate::names::{
-    Changes, Digest, FilePath, Id, STORE_FILE, Stamp, Tree, Version, changed,
-};
+use crate::names::{Changes, Digest, FilePath, Id, STORE_FILE, Stamp, Tree, Version, changed};
 use crate::outcome::FileChange;
 use crate::protocol::{History, Propose, Record, Time};
 
@@ -130,14 +128,21 @@ impl Store {
             }
         }
         if Digest::of_tree(&tree) != expected {
-            return Err(Error::damaged(format_args!("the list of files of version {version} is wrong")));
+            return Err(Error::damaged(format_args!(
+                "the list of files of version {version} is wrong"
+            )));
         }
         Ok(tree)
     }
 
     /// The steps that the versions after `known` up to `until` took in: those of the last versions,
     /// and those that are `asked` about.
-    fn committed(&self, known: Version, until: Version, asked: &[Id]) -> Result<BTreeMap<Id, Version>> {
+    fn committed(
+        &self,
+        known: Version,
+        until: Version,
+        asked: &[Id],
+    ) -> Result<BTreeMap<Id, Version>> {
         let forgotten = until.back(REMEMBERED_VERSIONS);
         let after = if asked.is_empty() { known.max(forgotten) } else { known };
         let query = "SELECT number, steps FROM versions WHERE number > ? AND number <= ?";

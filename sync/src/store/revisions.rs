@@ -23,13 +23,15 @@ struct FileId(i64);
 
 impl Store {
     pub(super) fn content(&self, Want { path, version, known }: &Want) -> Result<Content> {
-        let absent = || Error::not_found(format_args!("{path}: version {version} has no such file"));
+        let absent =
+            || Error::not_found(format_args!("{path}: version {version} has no such file"));
         self.stamp(*version)?;
         let file = self.file(path)?.ok_or_else(absent)?;
         let digest = self.digest(file, *version)?.ok_or_else(absent)?;
         if let Some(known) = *known
             && let Some(from) = self.digest(file, known)?
-            && let Some(mut delta) = self.composed(file, known.min(*version), known.max(*version))?
+            && let Some(mut delta) =
+                self.composed(file, known.min(*version), known.max(*version))?
         {
             if known > *version {
                 let coding = Coding::split(&self.read(file, *version, digest)?).0;
@@ -64,7 +66,9 @@ impl Store {
             check_size(path, bytes.len() as u64)?;
             // A chain of logs is applied with no bytes in between, so each must give the very text
             // that the next one starts from.
-            stored = delta.filter(|it| Coding::split(&bytes).0 == it.coding).map(|it| pack(&encode(&it)));
+            stored = delta
+                .filter(|it| Coding::split(&bytes).0 == it.coding)
+                .map(|it| pack(&encode(&it)));
             if stored.is_none() || self.is_due_a_snapshot(file, version, bytes.len())? {
                 let row = params![file.0, version.0, pack(&bytes)];
                 self.database.execute("INSERT INTO snapshots VALUES (?, ?, ?)", row)?;
@@ -95,7 +99,8 @@ impl Store {
         });
         let (since, packed) = found.optional()?.ok_or(Error::damaged("a snapshot is missing"))?;
         let bytes = unpack(packed)?;
-        let deltas = self.deltas(file, since, version)?.ok_or(Error::damaged("a log is missing"))?;
+        let deltas =
+            self.deltas(file, since, version)?.ok_or(Error::damaged("a log is missing"))?;
         let Some(last) = deltas.last() else { return verified(bytes, digest) };
         let text = Coding::split(&bytes).1.into_owned();
         let text = deltas.iter().try_fold(text, |text, delta| delta.log.apply(&text));
@@ -112,7 +117,9 @@ impl Store {
         let mut deltas = Vec::new();
         while let Some(row) = rows.next()? {
             match row.get(0)? {
-                Some(packed) if deltas.len() < CHAIN as usize => deltas.push(decode(&unpack(packed)?)?),
+                Some(packed) if deltas.len() < CHAIN as usize => {
+                    deltas.push(decode(&unpack(packed)?)?)
+                }
                 _ => return Ok(None),
             }
         }
@@ -131,7 +138,8 @@ impl Store {
 
     /// Whether the logs since the last snapshot are many, or outweigh a file of this size.
     fn is_due_a_snapshot(&self, file: FileId, version: Version, size: usize) -> Result<bool> {
-        let query = "SELECT count(*), total(length(delta)) FROM revisions WHERE file = ?1 AND version >
+        let query =
+            "SELECT count(*), total(length(delta)) FROM revisions WHERE file = ?1 AND version >
                          (SELECT max(version) FROM snapshots WHERE file = ?1 AND version < ?2)";
         let (count, weight): (u32, f64) =
             self.database.query_row(query, params![file.0, version.0], |row| row.try_into())?;
