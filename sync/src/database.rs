@@ -1,6 +1,5 @@
-//! The SQLite files of stores and working copies, and making writes last.
+//! The SQLite files of stores and working copies.
 
-use std::fs::File;
 use std::path::Path;
 use std::time::Duration;
 
@@ -76,9 +75,4 @@ fn connect(file: &Path, flags: OpenFlags) -> Result<Connection> {
     connection.busy_timeout(PATIENCE)?;
     connection.execute_batch("PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF")?;
     Ok(connection)
-}
-
-/// Makes the names in a folder survive a loss of power. Not every system can.
-pub(crate) fn sync_folder(folder: &Path) {
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }

@@ -42,8 +42,10 @@ impl<'p> Treatment<'p> {
         };
         let is_declared = start.trim_start().starts_with("<?xml ");
         let is_named_as_prose = !is_xml("<a/>");
+        // A property list has one name for its XML and its binary form.
+        let is_named_as_xml = is_xml("") && !start.starts_with("bplist");
         let is_strict =
-            settings.schema.is_some() || is_xml("") || is_declared && !is_named_as_prose;
+            settings.schema.is_some() || is_named_as_xml || is_declared && !is_named_as_prose;
         let is_text = || !versions.iter().copied().any(is_binary);
         let is_document = is_strict || (is_named_as_prose || is_xml(&start)) && is_text();
         let schema = is_document

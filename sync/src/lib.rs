@@ -30,6 +30,7 @@ mod content;
 mod copy;
 mod database;
 mod documents;
+mod durability;
 mod element;
 mod error;
 mod http;

@@ -195,3 +195,14 @@ fn a_url_does_for_a_folder() {
     let log = std::io::read_to_string(store.0.stderr.take().unwrap()).unwrap();
     assert!(log.contains("serving") && !log.contains("the-secret"));
 }
+
+#[cfg(unix)]
+#[test]
+fn the_walk_through_of_the_manual_runs() {
+    let page = std::fs::read_to_string(crate::support::in_project("docs/repository.md")).unwrap();
+    let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let sandbox = Sandbox::in_memory();
+    sandbox.run("sh", &["-ec", &blocks.collect::<String>()]).exits(0);
+    assert!(sandbox.read("office/shop.xml").contains("price=\"4\" stock=\"9\""));
+    assert_eq!(sandbox.read("office/notes.txt"), "Order more tea.\n");
+}

@@ -18,7 +18,7 @@ use super::bases::Incoming;
 use super::disk::{self, Found};
 use super::merging::{IllFormed, Merged, Versions, conflict_over, merge};
 use super::session::{Session, Sign, count_markers};
-use crate::database::sync_folder;
+use crate::durability::{is_synced_at_once, sync_file_system, sync_folder};
 use crate::error::{Error, Result};
 use crate::names::{Digest, FilePath, Id, RECORDS};
 use crate::outcome::{FileChange, Settled, Update};
@@ -45,6 +45,8 @@ pub(super) struct Write {
 pub(super) struct Plan {
     writes: BTreeMap<FilePath, Write>,
     signs: BTreeMap<FilePath, Sign>,
+    /// How many files were staged for it.
+    staged: usize,
     pub update: Update,
 }
 
@@ -92,6 +94,8 @@ impl Session {
 
     /// Saves the state, which must be what holds after `plan`, and carries the plan out.
     pub(super) fn carry_out(&mut self, plan: Plan) -> Result<Update> {
+        // No plan is made while one of these stands.
+        self.state.conflicts.clear();
         let mut update = self.begin_writes(plan)?;
         let later = self.finish_writes()?;
         update.conflicts.extend(later.conflicts);
@@ -119,7 +123,11 @@ impl Session {
                     edited.push(Incoming { path: write.path, base: write.before, theirs });
                 }
             }
-            folders.iter().for_each(|folder| sync_folder(folder));
+            if is_synced_at_once(folders.len()) {
+                sync_file_system(&self.root)?;
+            } else {
+                folders.iter().for_each(|folder| sync_folder(folder));
+            }
             if edited.is_empty() {
                 // What is left was staged by a command that never saved its plan.
                 for entry in fs::read_dir(self.staging()).into_iter().flatten().flatten() {
@@ -135,15 +143,20 @@ impl Session {
         Err(Error::Busy)
     }
 
-    fn begin_writes(&mut self, Plan { writes, signs, update }: Plan) -> Result<Update> {
+    fn begin_writes(&mut self, Plan { writes, signs, staged, update }: Plan) -> Result<Update> {
         self.note_settled(&update.settled)?;
-        if !writes.is_empty() {
+        if is_synced_at_once(staged) {
+            sync_file_system(&self.staging())?;
+        } else if staged > 0 {
             sync_folder(&self.staging());
         }
         // Deletions go first: they may make way for a folder or a file of the same name.
         self.state.journal = writes.into_values().collect();
         self.state.journal.sort_by_key(|write| !write.is_deletion);
-        self.state.conflicts.extend(signs);
+        for (path, sign) in signs {
+            // Where a file is merged a second time, the markers of the first are not its own text.
+            self.state.conflicts.entry(path).or_insert(sign);
+        }
         self.save()?;
         Ok(update)
     }
@@ -215,6 +228,7 @@ impl Session {
         bytes: Option<&[u8]>,
     ) -> Result<()> {
         let (staged, found) = (Id::random()?, disk::look(&self.root, &path)?);
+        plan.staged += 1;
         let write = || {
             fs::create_dir_all(self.staging())?;
             let mut file = File::create_new(self.staged(staged))?;
@@ -222,7 +236,7 @@ impl Session {
                 file.set_permissions(replaced.permissions())?;
             }
             file.write_all(bytes.unwrap_or_default())?;
-            file.sync_all()
+            if is_synced_at_once(plan.staged) { Ok(()) } else { file.sync_all() }
         };
         write().map_err(Error::io(&path.under(&self.root)?, "write"))?;
         plan.writes

@@ -71,6 +71,7 @@ impl WorkingCopy {
                 }
             }
         }
+        let (had_folder, had_records) = (folder.exists(), folder.join(RECORDS).exists());
         Session::create(folder, &location, id).map_err(|error| error.at(folder.display()))?;
         let copy = Self { root: real(folder)?, options: options.clone() };
         let update = copy.session(|session| {
@@ -88,8 +89,13 @@ impl WorkingCopy {
                 session.save()?;
             }
             session.update(&store, version)
-        })?;
-        Ok((copy, update))
+        });
+        let is_empty = || copy.session(|it| Ok(it.state.graph.version)) == Ok(Version::EMPTY);
+        if update.is_err() && !had_records && is_empty() {
+            let _ = fs::remove_dir_all(folder.join(RECORDS));
+            let _ = (!had_folder).then(|| fs::remove_dir(folder));
+        }
+        Ok((copy, update?))
     }
 
     /// The working copy that `folder` is, or is in.

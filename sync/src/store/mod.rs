@@ -11,7 +11,8 @@ use std::time::SystemTime;
 use rusqlite::{Connection, OptionalExtension, params};
 
 use crate::content::LARGEST_FILE;
-use crate::database::{Layout, sync_folder};
+use crate::database::Layout;
+use crate::durability::sync_folder;
 use crate::error::{Error, Result};
 use crate::names::{Changes, Digest, FilePath, Id, STORE_FILE, Stamp, Tree, Version, changed};
 use crate::outcome::FileChange;

@@ -40,6 +40,7 @@ fn an_ill_formed_document_is_refused_by_name() {
         refuses(one.write(path, text).commit("one", "Break"), &format!("{path}:"));
         one.remove(path);
     }
+    one.write("binary.plist", "bplist00\0");
     one.write("page.html", "<!DOCTYPE html><p>No XML<br>").write("a.xml", "<a b=\"1\"/>").commits();
     refuses(two.write("a.xml", "<a>").update(), "a.xml:1:");
     assert_eq!((two.files().len(), two.read("a.xml")), (1, "<a>".to_owned()));

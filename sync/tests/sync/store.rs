@@ -188,7 +188,7 @@ fn a_path_that_leaves_the_working_copy_is_refused() {
         WorkingCopy::checkout(&team.store, team.path("copy"), At::Latest, &options()),
         "../escaped: this path is refused",
     );
-    assert!(!team.path("escaped").exists());
+    assert!(!team.path("escaped").exists() && !team.path("copy").exists());
 }
 
 #[test]
