@@ -87,12 +87,12 @@ fn find(
     file: &str,
     element: &str,
 ) -> Result<Range<usize>> {
-    let wanted = element.trim_start_matches('/');
+    let wanted = &with_bare_keys(element.trim_start_matches('/'));
     let is_whole = element.starts_with('/') && !element.starts_with("//");
     let document = document.paired(schema);
     let nodes: Vec<_> = document.nodes().skip(1).filter(|it| wanted.contains(it.name())).collect();
     let named: Vec<_> = node_paths(&nodes, schema).into_iter().zip(&nodes).collect();
-    let fits = |path: &str| match path.strip_suffix(wanted) {
+    let fits = |path: &str| match with_bare_keys(path).strip_suffix(wanted) {
         Some(rest) if is_whole => rest == "/",
         Some(rest) => rest.ends_with('/'),
         None => false,
@@ -116,6 +116,15 @@ fn find(
         cause: format!("{file}: {cause} is called {element}"),
         hint: (!paths.is_empty()).then(|| format!("there are {}", paths.join(", "))),
     })
+}
+
+/// `path` with each `[@id=intro]` or `[@id='intro']` as `[intro]`, so that any of them finds a node.
+fn with_bare_keys(path: &str) -> String {
+    let bare = |part: &str| match part.strip_prefix('@').and_then(|it| it.split_once('=')) {
+        Some((_, value)) => value.replace(['\'', '"'], ""),
+        None => part.replace(['\'', '"'], ""),
+    };
+    path.split('[').map(bare).collect::<Vec<_>>().join("[")
 }
 
 /// A document before and after one version.

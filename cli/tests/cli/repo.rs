@@ -112,7 +112,10 @@ fn conflicts_are_marked_unless_a_flag_or_the_configuration_settles_them() {
         "One",
         "Single",
     );
-    sandbox.repo("two", "sync ../one").exits(1).says("docs/book.xml:2: conflict at /book/part[a]");
+    sandbox
+        .repo("two", "sync ../one")
+        .exits(1)
+        .says("docs/book.xml:2: conflict at /book/part[@id=a]");
     let status = json_of(sandbox.repo("two", "status --json").exits(1));
     assert_eq!(status["conflicts"], json!([{ "path": "docs/book.xml", "aside": null }]));
     sandbox

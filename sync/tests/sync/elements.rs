@@ -37,14 +37,14 @@ fn an_element_is_followed_through_moves_and_renames() {
             .collect::<Vec<_>>()
     };
     assert_eq!(versions("chapter[intro]"), [5, 3, 2, 1]);
-    assert_eq!(versions("/book/chapter[finale]"), [7, 6, 5, 1]);
+    assert_eq!(versions("/book/chapter[@id='finale']"), [7, 6, 5, 1]);
     assert_eq!(versions("chapter[finale]/para[1]"), [2, 1]);
     assert_eq!(versions("chapter[intro]/para[1]"), [3]);
     assert_eq!(versions("chapter[intro]/para[2]"), [1]);
     refuses(copy.element_history(file, "para[1]"), "more than one element");
     refuses(
         copy.element_history(file, "chapter[end]"),
-        "there are /book/chapter[intro], /book/chapter[finale]",
+        "there are /book/chapter[@id=intro], /book/chapter[@id=finale]",
     );
 
     let store = team.repository();

@@ -74,9 +74,7 @@ fn a_peer_brings_later_versions_with_no_store_in_reach() {
         let ahead = team.member("ahead");
         ahead.edit(FILE, "y=\"0\"", "y=\"1\"");
         behind.edit(FILE, "z=\"0\"", "z=\"1\"");
-        team.offline(|| {
-            drop(if is_caller_behind { behind.syncs(&ahead) } else { ahead.syncs(&behind) })
-        });
+        team.offline(|| if is_caller_behind { behind.syncs(&ahead) } else { ahead.syncs(&behind) });
         assert_eq!(behind.commits(), Version(4));
         assert!(team.latest(FILE).contains("x=\"2\" y=\"1\" z=\"1\""));
     }

@@ -83,7 +83,7 @@ fn section_5_4_2_work_that_a_peer_committed_is_not_committed_again() {
     let [john, mary] = team.members();
     john.edit(FILE, "dies", "slowly dies");
     mary.edit(FILE, "dance", "all dance");
-    team.offline(|| drop(john.syncs(&mary)));
+    team.offline(|| john.syncs(&mary));
     john.commits();
     refuses(mary.commit("mary", "Mine"), "out of date");
     assert_eq!(mary.update().unwrap().files, []);

@@ -71,7 +71,7 @@ impl Team {
     }
 
     /// Runs `work` while the store is out of reach.
-    pub fn offline(&self, work: impl FnOnce()) {
+    pub fn offline<T>(&self, work: impl FnOnce() -> T) {
         fs::rename(&self.store, self.path("away")).unwrap();
         work();
         fs::rename(self.path("away"), &self.store).unwrap();
