@@ -102,6 +102,9 @@ impl Error {
                 "the store was restored or copied: check out afresh, and copy the edited files over"
             }
             Self::TooFarApart { .. } => "run `pleach repo update` in the one that is behind",
+            Self::Connection { cause, .. } if cause.contains("UnknownIssuer") => {
+                "if its certificate is from an authority of your own, name that in PLEACH_CA_FILE"
+            }
             Self::Busy | Self::Connection { .. } => "it is safe to run the command again",
             Self::Token { .. } => "set PLEACH_TOKEN, or give --token-file",
             Self::TooLarge { .. } => "send fewer files at once, or raise the server's limit",
