@@ -132,6 +132,9 @@ impl<'b> Inputs<'b> {
         let has_base = !is_blank(base_text);
         let base = if has_base {
             Document::read(format, base_text).map_err(|error| refusal(0, error))?
+        } else if self.versions.iter().all(|input| input.text() == base_text) {
+            // White space that no side touched stays, in a format that can hold it.
+            Document::read(format, base_text).unwrap_or_else(|_| Document::empty(format))
         } else {
             Document::empty(format)
         };

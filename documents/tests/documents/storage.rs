@@ -119,3 +119,12 @@ fn an_error_names_its_input_and_place() {
         assert!(error.to_string().starts_with("theirs:2:"), "{error}");
     }
 }
+
+#[test]
+fn a_blank_text_that_no_side_changed_stays() {
+    for name in ["notes.txt", "notes.md"] {
+        for blank in [&b""[..], b"\n", b" \r\n\r\n"] {
+            assert_eq!(*merge(name, blank, &[blank, blank]).unwrap().bytes, *blank);
+        }
+    }
+}
