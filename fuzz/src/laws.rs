@@ -69,9 +69,13 @@ fn merge(versions: &Versions, sides: [&str; 2]) -> Option<String> {
     None
 }
 
-/// A unique word is there once, unless a side deleted it. Words that were copied are not judged.
+/// No unique word is lost or invented.
+///
+/// With `PLEACH_STRICT` set, none is doubled or back after a deletion either. That is no law: a
+/// diff cannot always tell a word that moved from one that was deleted and typed again.
 fn assert_carries_all_changes(versions: &Versions, result: &str) {
     let [ours, theirs] = &versions.sides;
+    let is_strict = std::env::var_os("PLEACH_STRICT").is_some();
     let mut counts: BTreeMap<&str, [usize; 4]> = BTreeMap::new();
     for (index, text) in [&versions.base, ours, theirs, result].into_iter().enumerate() {
         for (start, _) in text.match_indices(UNIQUE) {
@@ -84,6 +88,7 @@ fn assert_carries_all_changes(versions: &Versions, result: &str) {
             (0, 0, 0, _) => "an invented word",
             (0, 0..=1, 0..=1, 0) => "an added word is lost",
             (1, 1, 1, 0) => "a kept word is lost",
+            _ if !is_strict => continue,
             (1, 0, 0..=1, 1..) | (1, 1, 0, 1..) => "a deleted word is back",
             (1, 1, 1, 2..) | (0, 1, 0, 2..) | (0, 0, 1, 2..) => "a word is doubled",
             _ => continue,
