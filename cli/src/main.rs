@@ -1,6 +1,7 @@
 //! A merge tool for XML and other hierarchical documents.
 
 mod commands;
+mod dialogue;
 mod failure;
 mod fallback;
 mod files;
@@ -8,7 +9,9 @@ mod git;
 mod limits;
 mod memory;
 mod merging;
+mod pages;
 mod selection;
+mod settling;
 mod terminal;
 mod threads;
 

@@ -7,6 +7,7 @@
 mod conflict;
 mod content;
 mod diff;
+mod enclosing;
 mod format;
 mod log;
 mod merge;
@@ -20,6 +21,7 @@ mod work;
 
 pub use conflict::{Choice, Conflict, ConflictId, ConflictKind, Side};
 pub use diff::diff;
+pub use enclosing::unit_around;
 pub use format::{Breach, Field, Fields, Format, ReadError};
 pub use log::{Change, ChangeKind, Kept, Log};
 pub use merge::{Merger, merge};

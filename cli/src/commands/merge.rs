@@ -7,6 +7,7 @@ use crate::files;
 use crate::limits::LimitArgs;
 use crate::merging::{MarkerArgs, Versions, say_conflicts};
 use crate::selection::{SchemaArgs, Selector};
+use crate::settling::{Outputs, SettlingArgs};
 use crate::threads::Jobs;
 
 #[derive(Debug, clap::Args)]
@@ -27,11 +28,13 @@ pub(crate) struct Args {
     path: Option<PathBuf>,
     #[command(flatten)]
     schema: SchemaArgs,
-    /// Write the conflicts, and those that a policy settled, to this file as JSON
+    /// Write the conflicts, and those that a policy settled, to this file: JSON, or HTML for *.html
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
     #[command(flatten)]
     jobs: Jobs,
+    #[command(flatten)]
+    settling: SettlingArgs,
     #[command(flatten)]
     markers: MarkerArgs,
     #[command(flatten)]
@@ -43,12 +46,21 @@ pub(crate) fn run(args: &Args) -> Outcome {
     args.check_report_file(output_file)?;
     let selector = Selector::new(&args.schema)?;
     let limits = args.limits.limits();
-    let versions = Versions::read(args.document(), &args.inputs(), &limits)?;
+    let mut versions = Versions::read(args.document(), &args.inputs(), &limits)?;
+    if args.settling.asks(args.schema.resolve.as_ref()) {
+        // A mapped file could be edited while a person thinks.
+        versions.contents.iter_mut().for_each(|content| *content = content.to_vec().into());
+    }
     args.jobs.prepare(versions.size());
 
     let inputs = versions.decode(&selector, &limits)?;
     versions.warn(&inputs);
     let merge = inputs.merge().map_err(|error| versions.failure(&error))?;
+    if args.settling.has_work(&merge, args.report.as_deref()) {
+        let (name, report, markers) =
+            (&versions.path, args.report.as_deref(), args.markers.markers());
+        return args.settling.finish(merge, Outputs { name, file: output_file, report, markers });
+    }
     let output = merge.write(&args.markers.markers()).map_err(|error| versions.failure(&error))?;
 
     let report = args.report.as_deref().map(|file| (file, output.report.to_json()));
@@ -82,7 +94,11 @@ impl Args {
     fn check_report_file(&self, output: &Path) -> Result<(), Failure> {
         let Some(report) = &self.report else { return Ok(()) };
         let is_input = !files::is_standard_stream(report)
-            && self.inputs().into_iter().any(|input| files::is_same(input, report));
+            && self
+                .inputs()
+                .into_iter()
+                .chain(self.settling.decisions.as_deref())
+                .any(|input| files::is_same(input, report));
         if is_input || files::is_same(output, report) {
             return Err(Failure::in_file(report, "the report would overwrite a document")
                 .hint("give --report a file of its own"));

@@ -10,6 +10,7 @@ mod merge_file;
 mod ops;
 mod patch;
 mod repo;
+mod resolve;
 mod schema;
 
 use crate::failure::{Exit, Outcome};
@@ -22,6 +23,8 @@ pub(crate) enum Command {
     Merge(merge::Args),
     /// Merge whole folders, or the jobs of a manifest
     Batch(batch::Args),
+    /// Settle the conflicts that were left in files, in the terminal or in a browser
+    Resolve(resolve::Args),
     /// List what is wrong with documents: syntax, leftover markers, keys and constraints
     Check(check::Args),
     /// Compare two versions of a document, or write the log between them
@@ -53,6 +56,7 @@ impl Command {
         match self {
             Self::Merge(args) => merge::run(&args),
             Self::Batch(args) => batch::run(&args),
+            Self::Resolve(args) => resolve::run(&args),
             Self::Check(args) => check::run(&args),
             Self::Diff(args) => diff::run(&args),
             Self::Patch(args) => patch::run(&args),

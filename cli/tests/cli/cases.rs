@@ -134,7 +134,7 @@ fn every_case_holds() {
 
 #[test]
 fn the_samples_give_their_results() {
-    for (name, code) in [("book", 0), ("config", 0), ("conflict", 1)] {
+    for (name, code) in [("book", 0), ("config", 0), ("conflict", 1), ("guide", 1)] {
         let file = |role| in_project(&format!("samples/{name}/{role}.xml")).display().to_string();
         let run = Sandbox::new().pleach(&["merge", &file("base"), &file("ours"), &file("theirs")]);
         assert_eq!(run.exits(code).stdout, fs::read_to_string(file("merged")).unwrap(), "{name}");

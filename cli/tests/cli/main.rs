@@ -1,5 +1,7 @@
 //! Runs the binary as users do. One module for each command.
 
+#[cfg(unix)]
+mod browser;
 mod cases;
 mod check;
 mod diff;
@@ -11,8 +13,14 @@ mod merge;
 mod merge_file;
 mod ops;
 mod patch;
+#[cfg(unix)]
+mod pseudo_terminal;
 mod repo;
 mod repo_faults;
 mod repository;
+#[cfg(unix)]
+mod resolve;
+#[cfg(unix)]
+mod resolve_page;
 mod schema;
 mod support;

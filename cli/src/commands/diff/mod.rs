@@ -1,5 +1,6 @@
 //! `pleach diff`: compares two versions of a document.
 
+mod html;
 mod text;
 
 use std::io::IsTerminal;
@@ -39,6 +40,8 @@ enum Format {
     Text,
     /// A log, for `pleach patch` and `pleach ops`
     Json,
+    /// The changes, as a page
+    Html,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -64,6 +67,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
                 other => Failure::in_file(&args.new, other),
             })?;
             (json, (old.text(), old.encoding()) != (new.text(), new.encoding()))
+        }
+        Format::Html => {
+            let page = html::render([&args.old, &args.new], [old, new], !args.ignore_layout);
+            page.map_err(|error| versions.failure(&error))?
         }
         Format::Text => {
             let style = text::Style { colours: args.colours(), shows_layout: !args.ignore_layout };

@@ -85,7 +85,7 @@ pub(crate) fn uninstall(scope: &Scope) -> Outcome {
 }
 
 /// Git's keys, and their values for a Pleach that the shell calls `program`.
-fn configuration(program: &str) -> [(&'static str, String); 5] {
+fn configuration(program: &str) -> [(&'static str, String); 7] {
     // Git would take the shell's "not found" for a marked conflict, and theirs would go unseen.
     let driver = |words: &str| {
         let program = program.replace('%', "%%");
@@ -100,6 +100,15 @@ fn configuration(program: &str) -> [(&'static str, String); 5] {
         ("merge.pleach.recursive", "pleach-ancestors".to_owned()),
         ("merge.pleach-ancestors.driver", driver("--ancestors %O %A %B %L %P")),
         (DIFF_KEY, format!("{program} git diff-driver --")),
+        // After a failure git puts its backup in the file's place, so that needs the choices too.
+        (
+            "mergetool.pleach.cmd",
+            format!(
+                "{program} resolve -- \"$MERGED\" || \
+                 {{ test -f \"$BACKUP\" && cp -- \"$MERGED\" \"$BACKUP\"; false; }}"
+            ),
+        ),
+        ("mergetool.pleach.trustExitCode", "true".to_owned()),
     ]
 }
 
