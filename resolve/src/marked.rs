@@ -149,9 +149,15 @@ impl Marked {
         })
     }
 
-    /// Where the conflict elements stand in `base`, if that is the base that they give.
-    pub(crate) fn base_ranges_of_elements(&self, base: &str) -> Vec<Range<usize>> {
-        if !matches!(self.form, Form::Elements) || self.base().is_none_or(|own| own != base) {
+    /// Whether Pleach marked it, as far as that shows: by elements, or by its own labels.
+    fn is_by_structure(&self) -> bool {
+        let Form::Markers(markers) = &self.form else { return true };
+        markers.side_labels.first().is_some_and(|label| label.starts_with("ours"))
+    }
+
+    /// Where the hunks that Pleach marked stand in `base`, if that is the base that they give.
+    pub(crate) fn base_ranges_to_insist_on(&self, base: &str) -> Vec<Range<usize>> {
+        if !self.is_by_structure() || self.base().is_none_or(|own| own != base) {
             return Vec::new();
         }
         let mut end = 0;

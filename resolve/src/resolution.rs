@@ -78,10 +78,10 @@ impl<'i> Resolution<'i> {
         Self::of(Origin::Merge(Box::new(merge)), Some(grammar), draft)
     }
 
-    /// As [`Resolution::new`], for a merge of the [versions](Marked::versions) of `marked`. A
-    /// conflict element stays a conflict even where today's rules would merge it.
+    /// As [`Resolution::new`], for a merge of the [versions](Marked::versions) of `marked`. What
+    /// Pleach itself marked stays a conflict, even where this merge finds none.
     pub fn resuming(merge: Merge<'i>, marked: &Marked) -> Self {
-        let ranges = marked.base_ranges_of_elements(merge.base().text());
+        let ranges = marked.base_ranges_to_insist_on(merge.base().text());
         let mut resolution = Self::new(merge);
         let is_lost = |range: &Range<usize>| {
             let scope = Scope { range: range.clone(), name: String::new() };

@@ -1,5 +1,6 @@
 //! HTML: the reports, and the parts that they share with the page that settles conflicts.
 
+pub(crate) mod collection;
 mod markup;
 pub(crate) mod parts;
 pub(crate) mod report;

@@ -145,6 +145,26 @@ fn other_files_are_settled_hunk_by_hunk_and_cannot_drive_the_terminal() {
 }
 
 #[test]
+fn a_batch_gives_its_files_with_their_versions_and_its_flags() {
+    let sandbox = Sandbox::new();
+    for (tree, version) in ["base", "ours", "theirs"].iter().zip(ferries()) {
+        sandbox
+            .write(format!("{tree}/a/ferry.xml"), version)
+            .write(format!("{tree}/logo"), format!("\0{tree}"));
+    }
+    sandbox
+        .pleach(&["batch", "base", "ours", "theirs", "-o", "out", "--unit", "sentence"])
+        .exits(1);
+    let mut terminal = in_terminal(&sandbox, &["resolve", "out/a/ferry.xml"]);
+    terminal.shows("level sentence").shows("[-dawn-]").answer("t").answer("q").exits(1);
+    let mut terminal = in_terminal(&sandbox, &["resolve", "out"]);
+    terminal.shows("1 of 2").answer("o").answer("t").shows("see also out/logo~theirs").exits(1);
+    assert_eq!(sandbox.read("out/a/ferry.xml"), ferry(["takes", "dusk", "2", "30"]));
+    std::fs::remove_file(sandbox.path("out/logo~theirs")).unwrap();
+    sandbox.pleach(&["resolve", "out"]).exits(0);
+}
+
+#[test]
 fn a_file_that_changed_meanwhile_is_not_overwritten() {
     let sandbox = Sandbox::new();
     sandbox.write_versions(CONFLICTING).pleach(&merge(&["--with-base"])).exits(1);

@@ -38,6 +38,7 @@ fn in_chromium() {
     conflicts_are_settled_by_keyboard(&mut browser);
     files_come_in_turn_and_a_changed_one_is_kept(&mut browser);
     a_document_runs_nothing(&mut browser);
+    the_index_of_a_batch_filters(&mut browser);
 }
 
 fn conflicts_are_settled_by_keyboard(browser: &mut Browser) {
@@ -142,6 +143,27 @@ fn a_document_runs_nothing(browser: &mut Browser) {
         assert_eq!(browser.evaluate("document.body.textContent.includes('<script>ran=4')"), true);
         is_inert(browser, 0);
     }
+}
+
+fn the_index_of_a_batch_filters(browser: &mut Browser) {
+    let sandbox = Sandbox::new();
+    for (tree, value) in [("base", 1), ("ours", 2), ("theirs", 3)] {
+        let page = format!("<p><img src='x' onerror='ran={value}'/></p>");
+        sandbox.write(format!("{tree}/<img src=x onerror=ran=1>.xml"), page);
+        sandbox.write(format!("{tree}/same.xml"), "<a/>").write(format!("{tree}/too.xml"), "<a/>");
+    }
+    sandbox
+        .pleach(&["batch", "base", "ours", "theirs", "-o", "out", "--report", "r.html"])
+        .exits(1);
+    browser.open(&format!("file://{}", sandbox.path("r.html").display()));
+    browser.sees("#shown", "3 of 3 shown");
+    assert_eq!(browser.evaluate("[typeof ran, document.images.length]"), json!(["undefined", 0]));
+    browser.evaluate("document.querySelector('[value=conflicted]').click()");
+    browser.sees("#shown", "2 of 3 shown");
+    browser.evaluate("document.querySelector('#words').focus()");
+    browser.call("Input.insertText", json!({ "text": "SAME" }));
+    browser.sees("#shown", "1 of 3 shown");
+    browser.sees(".file:not([hidden])", "same.xml");
 }
 
 #[test]

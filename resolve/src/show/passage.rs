@@ -13,6 +13,9 @@ use crate::markup::{self, Token};
 const MOST_UNCHANGED: usize = 1_000;
 const MOST_CHANGED: usize = 12_000;
 
+/// Stands in prose for a cross-reference, an image or the like.
+const EMPTY_ELEMENT: &str = "◇";
+
 /// A version amid its context. The runs give its source; without those that are markup, its prose.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -59,7 +62,7 @@ pub enum Style {
     Text,
     /// Text of an element that stands amid text.
     Inline,
-    /// A reference, which stands for this text.
+    /// A reference, or an empty element amid text. Prose shows this in its place.
     Escape(String),
     /// A tag, a comment or the like.
     Markup,
@@ -240,6 +243,9 @@ fn xml_pieces(text: &str, starts_in_tag: bool) -> Vec<(Range<usize>, Style)> {
             Token::EndTag if is_amid_text && (next.is_empty() || next.starts_with('<')) => {
                 is_amid_text = false;
                 Style::BlockEnd
+            }
+            Token::Whole if is_amid_text && text[range.clone()].ends_with("/>") => {
+                Style::Escape(EMPTY_ELEMENT.to_owned())
             }
             _ if text[range.clone()].starts_with("<![CDATA[") => Style::Text,
             _ => Style::Markup,

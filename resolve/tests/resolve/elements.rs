@@ -70,8 +70,11 @@ fn a_conflict_of_a_stricter_rule_is_still_asked_about() {
         &schema,
         &Limits::DEFAULT,
     );
-    let file = written(&Resolution::new(inputs.unwrap().merge().unwrap()), &Form::Elements);
-    resuming(file, |it| assert_eq!(taking(it, &THEIRS), theirs.as_bytes()));
+    let inputs = inputs.unwrap();
+    for form in [Form::Elements, with_base()] {
+        let file = written(&Resolution::new(inputs.merge().unwrap()), &form);
+        resuming(file, |it| assert_eq!(taking(it, &THEIRS).trim_ascii(), theirs.as_bytes()));
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::{files, terminal};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct ReportArgs {
-    /// Write a report: FILE.json, FILE.jsonl, FILE.xml for JUnit, or - for JSON Lines as they come
+    /// Write a report: FILE.json, FILE.jsonl, FILE.html, FILE.xml for JUnit, or - for JSON Lines as they come
     #[arg(long, value_name = "FILE")]
     report: Vec<PathBuf>,
     /// The format of the reports, whatever they are called
@@ -23,6 +23,7 @@ enum Format {
     Json,
     Jsonl,
     Junit,
+    Html,
 }
 
 impl Format {
@@ -31,10 +32,11 @@ impl Format {
         match &*extension {
             "json" => Ok(Self::Json),
             "jsonl" | "ndjson" => Ok(Self::Jsonl),
+            "html" | "htm" => Ok(Self::Html),
             "xml" | "junit" => Ok(Self::Junit),
             _ if files::is_standard_stream(file) => Ok(Self::Jsonl),
             _ => Err(Failure::in_file(file, "the name does not tell the report's format")
-                .hint("end it in .json, .jsonl or .xml, or give --report-format")),
+                .hint("end it in .json, .jsonl, .html or .xml, or give --report-format")),
         }
     }
 }
@@ -44,6 +46,7 @@ fn render(format: Format, report: &Report) -> String {
         Format::Json => report.to_json(),
         Format::Jsonl => report.to_json_lines(),
         Format::Junit => report.to_junit(),
+        Format::Html => crate::pages::collection::report(report),
     }
 }
 

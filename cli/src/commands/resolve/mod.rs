@@ -3,6 +3,7 @@
 mod file;
 mod folders;
 mod index;
+mod sources;
 
 use std::path::PathBuf;
 
@@ -27,56 +28,27 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let selector = Selector::new(&args.schema)?;
-    let files = args.files()?;
-    if files.is_empty() {
+    // Wrong flags are named once, and not for each file.
+    Selector::new(&args.schema)?;
+    let sources = sources::find(&args.files)?;
+    if sources.is_empty() {
         say("nothing is in conflict");
     }
     let mut dialogue = Dialogue::new(&args.dialogue);
     let (mut has_failed, mut has_conflicts) = (false, false);
-    for (path, number) in files.iter().zip(1..) {
-        let (limits, position) = (args.limits.limits(), (number, files.len()));
-        let job = file::Job {
-            path,
-            position,
-            selector: &selector,
-            limits,
-            policy: args.schema.resolve.as_ref(),
-        };
+    for (source, number) in sources.iter().zip(1..) {
+        let job =
+            file::Job::new(source, (number, sources.len()), &args.schema, args.limits.limits());
         // One bad file does not stop the others.
-        let Ok(left) = job.run(&mut dialogue).inspect_err(Failure::print) else {
-            has_failed = true;
-            if dialogue.is_over() {
-                break;
-            }
-            continue;
-        };
-        has_conflicts |= left.is_conflicted;
-        if left.ending == Ending::Quit && number < files.len() {
-            say(format_args!("{} not looked at", counted(files.len() - number, "more file")));
+        let left = job.and_then(|job| job.run(&mut dialogue)).inspect_err(Failure::print).ok();
+        has_failed |= left.is_none();
+        has_conflicts |= left.as_ref().is_some_and(|left| left.is_conflicted);
+        let has_quit = dialogue.is_over() || left.is_some_and(|left| left.ending == Ending::Quit);
+        if has_quit && number < sources.len() {
+            say(format_args!("{} not looked at", counted(sources.len() - number, "more file")));
             has_conflicts = true;
             break;
         }
     }
     Ok(if has_failed { Exit::Error } else { Exit::found_if(has_conflicts) })
-}
-
-impl Args {
-    fn files(&self) -> Result<Vec<PathBuf>, Failure> {
-        if self.files.is_empty() {
-            return index::unmerged_files();
-        }
-        let mut files = Vec::new();
-        for path in &self.files {
-            if crate::files::is_standard_stream(path) {
-                return Err(Failure::new("conflicts are settled in a file, not on standard input"));
-            }
-            files.extend(if path.is_dir() {
-                folders::conflicted_files(path)?
-            } else {
-                vec![path.clone()]
-            });
-        }
-        Ok(files)
-    }
 }
