@@ -13,6 +13,10 @@ const LEAST_WIDTH: usize = 7;
 pub(crate) fn read(text: &str) -> Result<(Vec<Hunk>, Markers), MarkedError> {
     let openings: Vec<Line<'_>> = lines(text).filter(|line| line.sign == Some(b'<')).collect();
     let widths: BTreeSet<usize> = openings.iter().map(|line| line.width).collect();
+    if widths.is_empty() {
+        // A closing marker may have lost its opening one.
+        return read_at(text, LEAST_WIDTH);
+    }
     let mut best = Ok((Vec::new(), Markers::default()));
     // Pleach lengthens its markers past those that the text shows, so the longest count. Git
     // lengthens those that it leaves inside a base section, so these do not.

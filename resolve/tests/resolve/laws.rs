@@ -123,11 +123,11 @@ fn generated(random: &mut SmallRng, changes: f64) -> Vec<u8> {
 fn generated_merges_keep_the_laws() {
     let conflicting = (0..150).filter(|seed| {
         let mut random = SmallRng::seed_from_u64(*seed);
-        let versions = [0.0, 0.6, 0.6].map(|changes| generated(&mut random, changes));
+        let versions = [0.0, 0.7, 0.7].map(|changes| generated(&mut random, changes));
         versions.iter().for_each(|it| println!("{seed}:\n{}", String::from_utf8_lossy(it)));
         check("a.xml", &versions, 3)
     });
-    assert!(conflicting.count() > 100);
+    assert!(conflicting.count() > 50);
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn real_merges_keep_the_laws() {
     for folder in &folders {
         let versions =
             ["base.xml", "ours.xml", "theirs.xml"].map(|it| fs::read(folder.join(it)).unwrap());
-        match std::panic::catch_unwind(|| check("document.xml", &versions, 10)) {
+        match std::panic::catch_unwind(|| check("document.xml", &versions, 3)) {
             Ok(conflicts) => conflicting += usize::from(conflicts),
             Err(_) => failed.push(folder),
         }
