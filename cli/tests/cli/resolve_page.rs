@@ -175,6 +175,7 @@ fn the_server_wants_its_token_its_host_and_its_origin() {
     assert!(host.starts_with("127.0.0.1:") && token.len() == 33);
     let status = |target: &str, headers: &str, body: &str| {
         let mut stream = TcpStream::connect(host).unwrap();
+        stream.set_read_timeout(Some(std::time::Duration::from_secs(60))).unwrap();
         let length = body.len();
         write!(stream, "{target} HTTP/1.1\r\n{headers}\r\nContent-Length: {length}\r\nConnection: close\r\n\r\n{body}").unwrap();
         let mut reply = String::new();
@@ -186,6 +187,8 @@ fn the_server_wants_its_token_its_host_and_its_origin() {
     let quit = r#"{"revision": 1, "case": 0, "action": {"name": "quit"}}"#;
     let from = |origin: &str| format!("{own}\r\nOrigin: http://{origin}");
 
+    let mut stalled = TcpStream::connect(host).unwrap();
+    write!(stalled, "POST / HTTP/1.1\r\n{own}\r\nContent-Length: 100000\r\n\r\n").unwrap();
     assert_eq!(status(&page, &own, ""), "200");
     assert_eq!(status("GET /", &own, ""), "403");
     assert_eq!(status(&format!("GET /{}/", "0".repeat(32)), &own, ""), "403");

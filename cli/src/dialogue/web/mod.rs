@@ -24,6 +24,9 @@ const SCRIPT: &str = include_str!("../../pages/assets/resolve.js");
 /// The most bytes that the page may send at once.
 const LARGEST_ORDER: u64 = 64 << 20;
 
+/// The longest body that `tiny_http` reads before it hands over a request.
+const READ_AHEAD: usize = 1024;
+
 const HEADERS: [(&str, &str); 4] = [
     (
         "Content-Security-Policy",
@@ -67,7 +70,7 @@ impl Site {
         loop {
             let mut request = self.server.recv().map_err(Failure::new)?;
             let Some(resource) = self.gate.admit(&request).map(str::to_owned) else {
-                respond(request, 403, "text/plain", "Open the address that pleach printed.\n");
+                refuse(request);
                 continue;
             };
             match (request.method(), &*resource) {
@@ -93,6 +96,16 @@ impl Site {
             }
         }
     }
+}
+
+fn refuse(request: Request) {
+    // The server reads only short bodies ahead. To drop a request, it makes room for the rest and
+    // waits for it, so a stranger could stop the page by announcing much and sending nothing.
+    let is_awaited = request.headers().iter().any(|header| header.field.equiv("Expect"));
+    if is_awaited || request.body_length().is_some_and(|length| length > READ_AHEAD) {
+        return std::mem::forget(request);
+    }
+    respond(request, 403, "text/plain", "Open the address that pleach printed.\n");
 }
 
 fn read_order(request: &mut Request) -> Option<Order> {
