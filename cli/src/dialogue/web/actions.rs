@@ -36,6 +36,9 @@ enum Action {
     Quit,
 }
 
+/// The depth, name, label and case of a row of the outline.
+type Row = (usize, String, String, Option<usize>);
+
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Reply {
@@ -51,8 +54,8 @@ pub(super) struct Reply {
     pub is_over: bool,
     message: String,
     is_refusal: bool,
-    /// The depth, name, label and case of each row, if the page's own are stale.
-    outline: Option<Vec<(usize, String, String, Option<usize>)>>,
+    /// Sent only if the page's own is stale.
+    outline: Option<Vec<Row>>,
     /// HTML for the main part of the page.
     main: Option<String>,
     /// HTML for the result alone.
