@@ -209,3 +209,13 @@ fn the_walk_through_of_the_manual_runs() {
     assert!(sandbox.read("office/shop.xml").contains("price=\"4\" stock=\"9\""));
     assert_eq!(sandbox.read("office/notes.txt"), "Order more tea.\n");
 }
+
+#[test]
+fn resolve_settles_what_an_update_marked() {
+    let sandbox = team();
+    sandbox.replace("one/docs/book.xml", "One", "First").repo("one", "commit -m Reword").exits(0);
+    sandbox.replace("two/docs/book.xml", "One two", "Single 2").repo("two", "update").exits(1);
+    sandbox.pleach(&["resolve", "two", "--resolve", "ours"]).exits(0);
+    sandbox.repo("two", "commit -m Settle").exits(0);
+    assert_eq!(sandbox.read("two/docs/book.xml"), BOOK.replace("One two", "Single 2"));
+}
