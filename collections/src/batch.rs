@@ -14,7 +14,7 @@ use crate::job::Task;
 use crate::manifest::{Guard, Manifest};
 use crate::merge::{Destination, merge};
 use crate::name::Name;
-use crate::output::{Flags, Noted, Output, Survey, real};
+use crate::output::{Flags, Noted, Output, STATE_FOLDER, Survey, real};
 use crate::plan::{Case, Plan, Trees};
 use crate::problem::Problem;
 use crate::report::{Record, Report, Status};
@@ -172,7 +172,12 @@ impl Batch {
             let tasks = manifest.tasks(&guard, &options);
             run.all(tasks.map_while(|task| task.map_err(|it| fatal = Some(it)).ok()), deliver);
         }
-        run.finish(conflicted, &failed)?;
+        // On a full disk this fails too, and what became of the files must still be told.
+        if let Err(problem) = run.finish(conflicted, &failed) {
+            let record = Record::new(Name::from(STATE_FOLDER.to_owned())).failed(problem);
+            report.summary.add(&record);
+            visit(record);
+        }
         fatal.map_or(Ok(report), Err)
     }
 }

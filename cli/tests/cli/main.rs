@@ -1,5 +1,6 @@
 //! Runs the binary as users do. One module for each command.
 
+mod batch;
 #[cfg(unix)]
 mod browser;
 mod cases;

@@ -141,6 +141,11 @@ impl Entry {
         if self.inputs.iter().all(Option::is_none) {
             return Err(problem("the job names no file"));
         }
+        if self.inputs.iter().flatten().any(|name| name.bytes().is_empty()) {
+            return Err(
+                problem("a file's name is empty").with_hint("write null for an absent file")
+            );
+        }
         let name = match &self.output {
             Some(output) => output.plain(),
             None => {
