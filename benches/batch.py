@@ -58,7 +58,8 @@ def write(file: Path, content: bytes) -> None:
 def order(number: int, *, by_ours: bool, by_theirs: bool) -> bytes:
     """A document of about 900 bytes. Each side changes an attribute, a text and the list."""
     state, due = "paid" if by_ours else "open", 30 if by_theirs else 14
-    lines = [line for line in range(10) if line != (2 if by_theirs else 9)] + [10] * by_ours
+    lines = [line for line in range(9) if line != 2 or not by_theirs]
+    lines += [9] * by_ours + [10] * by_theirs
     items = "".join(
         f'    <item id="i{number}-{line}" count="{(number + line) % 7}">Part {number * 11 + line}'
         f" of the usual kind</item>\n"
