@@ -54,12 +54,16 @@ pub(super) fn lines(name: &Path, stream: impl BufRead + Send + 'static) -> Rows 
             Ok(line) => line,
             Err(error) => return Some(Err(Problem::io(&name, "read", &error))),
         };
-        let text =
-            decode_plain(&line).map_or_else(|_| String::from_utf8_lossy(&line), |it| it.text);
+        let (text, warning) = match decode_plain(&line) {
+            Ok(decoded) => (decoded.text, decoded.warning),
+            Err(_) => (String::from_utf8_lossy(&line), None),
+        };
         let place = format!("{}:{}", name.display(), index + 1);
         let written = (!is_blank(text.trim())).then(|| serde_json::from_str(&text))?;
         let written = written.map_err(|error| Problem::json(&name, index, &error).with_hint(SHAPE));
-        Some(Ok(Row { entry: written.and_then(|it| entry(it, &place)), place }))
+        let mut row = Row { entry: written.and_then(|it| entry(it, &place)), place };
+        row.warn(warning.as_ref());
+        Some(Ok(row))
     }))
 }
 
@@ -90,5 +94,10 @@ pub(super) fn values(name: &Path, text: &str) -> Result<Vec<Row>, Problem> {
 fn entry(written: Written, place: &str) -> Result<Entry, Problem> {
     let Written { version, base, ours, theirs, more, output, path } = written;
     Problem::check_version(Path::new(place), version.unwrap_or(VERSION), VERSION)?;
-    Ok(Entry { inputs: [base, ours, theirs].into_iter().chain(more).collect(), output, path })
+    Ok(Entry {
+        inputs: [base, ours, theirs].into_iter().chain(more).collect(),
+        output,
+        path,
+        warning: None,
+    })
 }

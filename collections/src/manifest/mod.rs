@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
-use pleach_xml::decode_plain;
+use pleach_xml::{DecodeWarning, decode_plain};
 
 use crate::batch::Options;
 use crate::job::{Job, Task};
@@ -44,6 +44,7 @@ struct Entry {
     inputs: Vec<Option<Name>>,
     output: Option<Name>,
     path: Option<Name>,
+    warning: Option<String>,
 }
 
 /// The places that no job may read from, as real paths.
@@ -122,16 +123,34 @@ fn whole(name: &Path, bytes: &[u8]) -> Result<Rows, Problem> {
         .map_err(|error| Problem::at(name, error.position(), &error).with_hint(error.hint()))?;
     let text = decoded.text.replace("\r\n", "\n").replace('\r', "\n");
     let first = text.lines().map(str::trim).find(|line| !is_blank(line)).unwrap_or("{}");
-    if json::is_one_line(first.as_bytes()) {
-        return Ok(json::lines(name, io::Cursor::new(text)));
-    }
-    let rows = if first.starts_with(['{', '[']) { json::values } else { table::rows }(name, &text)?;
-    Ok(Box::new(rows.into_iter().map(Ok)))
+    let rows = if json::is_one_line(first.as_bytes()) {
+        json::lines(name, io::Cursor::new(text))
+    } else {
+        let read = if first.starts_with(['{', '[']) { json::values } else { table::rows };
+        Box::new(read(name, &text)?.into_iter().map(Ok))
+    };
+    let warning = decoded.warning;
+    Ok(Box::new(rows.map(move |row| {
+        let mut row = row?;
+        row.warn(warning.as_ref());
+        Ok(row)
+    })))
 }
 
 /// Whether a trimmed line is empty or a comment.
 fn is_blank(line: &str) -> bool {
-    line.is_empty() || line.starts_with('#')
+    line.is_empty() || line.starts_with('#') || line.starts_with("//")
+}
+
+impl Row {
+    /// Notes that the encoding was guessed, if that could have changed a name.
+    fn warn(&mut self, warning: Option<&DecodeWarning>) {
+        let (Ok(entry), Some(warning)) = (&mut self.entry, warning) else { return };
+        let names = entry.inputs.iter().chain([&entry.output, &entry.path]);
+        if names.flatten().any(|name| !name.bytes().is_ascii()) {
+            entry.warning = Some(format!("{}: warning: {warning}", self.place));
+        }
+    }
 }
 
 impl Entry {
@@ -173,7 +192,9 @@ impl Entry {
         let named =
             self.path.as_ref().map(locate).or_else(|| names.find(|it| it.extension().is_some()));
         let document = named.or_else(|| paths(1..2).next()).unwrap_or_else(|| locate(&name));
-        Job { record: Record::new(name), aliases: Vec::new(), document, inputs }
+        let mut record = Record::new(name);
+        record.warnings.extend(self.warning);
+        Job { record, aliases: Vec::new(), document, inputs }
     }
 }
 

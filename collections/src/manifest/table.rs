@@ -90,5 +90,6 @@ fn entry(columns: &[String], cells: &StringRecord, place: &str) -> Result<Entry,
         inputs: REQUIRED.into_iter().chain(["more"]).flat_map(under).collect(),
         output: under("output").flatten().next(),
         path: under("path").flatten().next(),
+        warning: None,
     })
 }

@@ -52,6 +52,18 @@ fn a_manifest_reads_alike_in_every_form() {
 }
 
 #[test]
+fn a_guess_at_the_encoding_of_a_name_is_told() {
+    let sandbox = trees();
+    sandbox.put("a.xml", &CLEAN);
+    let line = &b"// Jobs\n{\"base\": null, \"ours\": \"ours/a.xml\", \"theirs\": null, \"output\": \"\xE9\"}"[..];
+    let table = b"base,ours,theirs,output\n,ours/a.xml,,\xE9";
+    for (manifest, place) in [(line, "jobs:2"), (&line[8..], "jobs:1"), (table, "jobs:2")] {
+        let run = sandbox.write("jobs", manifest).pleach(&["batch", "--manifest", "jobs", "-n"]);
+        assert_eq!(run.exits(0).says(&format!("{place}: warning: ")).stdout, "added    é\n");
+    }
+}
+
+#[test]
 fn paths_start_from_the_manifest_and_path_chooses_the_schema() {
     let sandbox = trees();
     sandbox.write("in/0", "a and b\n").write("in/1", "A and b\n").write("in/2", "a and B\n");
