@@ -188,7 +188,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pleach", type=Path, help="the program")
     parser.add_argument("--documents", type=int, default=100_000, help="0 for none")
-    parser.add_argument("--rounds", type=int, default=2)
+    parser.add_argument("--rounds", type=int, default=1, help="take the quickest of so many")
     merges = "real merges: CASE/{base,ours,theirs}.xml, and the path as third field of CASE/about"
     parser.add_argument("--merges", type=Path, help=merges)
     options = parser.parse_args()
