@@ -187,8 +187,14 @@ fn the_server_wants_its_token_its_host_and_its_origin() {
     let quit = r#"{"revision": 1, "case": 0, "action": {"name": "quit"}}"#;
     let from = |origin: &str| format!("{own}\r\nOrigin: http://{origin}");
 
-    let mut stalled = TcpStream::connect(host).unwrap();
-    write!(stalled, "POST / HTTP/1.1\r\n{own}\r\nContent-Length: 100000\r\n\r\n").unwrap();
+    // A body that is announced and never comes must neither stall the server nor end it.
+    let _stalled =
+        [("POST /", 100_000), ("POST /", 1_u64 << 60), (&page, 1 << 60)].map(|(target, length)| {
+            let mut stream = TcpStream::connect(host).unwrap();
+            write!(stream, "{target} HTTP/1.1\r\n{own}\r\nContent-Length: {length}\r\n\r\n")
+                .unwrap();
+            stream
+        });
     assert_eq!(status(&page, &own, ""), "200");
     assert_eq!(status("GET /", &own, ""), "403");
     assert_eq!(status(&format!("GET /{}/", "0".repeat(32)), &own, ""), "403");

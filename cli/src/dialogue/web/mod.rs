@@ -69,7 +69,9 @@ impl Site {
         let mut desk = Desk::new(sitting, &mut self.revision);
         loop {
             let mut request = self.server.recv().map_err(Failure::new)?;
-            let Some(resource) = self.gate.admit(&request).map(str::to_owned) else {
+            let fits = request.body_length().is_none_or(|length| length as u64 <= LARGEST_ORDER);
+            let Some(resource) = self.gate.admit(&request).filter(|_| fits).map(str::to_owned)
+            else {
                 refuse(request);
                 continue;
             };
