@@ -1,5 +1,6 @@
 //! `pleach batch`: merges whole collections.
 
+mod bar;
 mod host;
 mod progress;
 mod reports;
@@ -110,12 +111,12 @@ fn merge(args: &Args, reports: &mut Reports) -> Result<Report, Failure> {
     let collection = args.collection()?;
     let lists_changes =
         (args.verbose || args.dry_run && !args.quiet) && !reports.has_standard_output();
-    let progress = Progress::start(args.output.as_deref(), args.quiet, lists_changes);
+    let mut progress = Progress::start(args.output.as_deref(), args.quiet, lists_changes);
     let batch = Batch::prepare(collection, args.output.as_deref(), options)?;
     progress.expect(batch.count());
     Ok(batch.run(&chooser, |record| {
         progress.show(&record);
-        reports.add(record, &progress);
+        reports.add(record, &mut progress);
     })?)
 }
 
@@ -125,11 +126,11 @@ fn combine(args: &Args, reports: &mut Reports) -> Result<Report, Failure> {
         parts.push((&**file, Report::read(file, &files::read(file)?)?));
     }
     let mut whole = Report::combine(parts)?;
-    let progress =
+    let mut progress =
         Progress::start(None, args.quiet, args.verbose && !reports.has_standard_output());
     for record in whole.files.drain(..) {
         progress.show(&record);
-        reports.add(record, &progress);
+        reports.add(record, &mut progress);
     }
     Ok(whole)
 }

@@ -1,5 +1,6 @@
 //! Where the reports of a batch go, and in which format.
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use pleach_collections::{Record, Report};
@@ -92,9 +93,12 @@ impl Reports {
         }
     }
 
-    pub fn add(&mut self, record: Record, progress: &Progress) {
+    pub fn add(&mut self, record: Record, progress: &mut Progress) {
         if let Some(stream @ Ok(())) = &mut self.stream {
-            *stream = progress.aside(|| terminal::print(record.to_json_line()));
+            if io::stdout().is_terminal() {
+                progress.make_way();
+            }
+            *stream = terminal::print(record.to_json_line());
         }
         if !self.whole.is_empty() {
             self.records.push(record);
