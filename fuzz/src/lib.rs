@@ -3,6 +3,7 @@
 mod dice;
 mod edits;
 pub mod laws;
+pub mod logs;
 mod markdown;
 mod model;
 mod versions;
