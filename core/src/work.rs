@@ -23,6 +23,13 @@ pub(crate) fn map<T: Sync, U: Send>(
     }
 }
 
+/// Frees `items`, in parallel if they stand for a large text.
+pub(crate) fn discard<T: Send>(items: Vec<T>, bytes: usize) {
+    if is_large(bytes) {
+        items.into_par_iter().for_each(drop);
+    }
+}
+
 /// Runs one level of a recursion over a tree, on a new stack segment if this one is nearly full.
 #[inline]
 pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {

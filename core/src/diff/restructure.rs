@@ -227,7 +227,7 @@ impl Search<'_> {
                     let items = cache.entry(end).or_insert_with(|| self.contents(piece));
                     let total: u32 = items.iter().map(|item| item.1).sum();
                     let shared: u32 = items.iter().filter(|it| bag.take(it.0)).map(|it| it.1).sum();
-                    if u64::from(shared) * 5 < u64::from(total) * 3 {
+                    if shared < total.div_ceil(2) {
                         break;
                     }
                     (covered, end) = (covered + shared, end + 1);

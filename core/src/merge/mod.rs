@@ -70,7 +70,9 @@ impl<'r> Merger<'r> {
         let bytes = base.text().len();
         let merge = |mut logs: Vec<Log<'_>>| {
             agree(&mut logs, self.rules);
-            self.merge_logs(base, &logs)
+            let merged = self.merge_logs(base, &logs);
+            work::discard(logs, bytes);
+            merged
         };
         // Large sides gain more from being diffed side by side.
         if !work::is_large(bytes / 8) && self.contested.is_empty() {

@@ -77,6 +77,16 @@ fn the_same_additions_in_another_order_stand_once() {
 }
 
 #[test]
+fn two_rewrites_of_one_node_conflict_whatever_their_shapes() {
+    conflicts(
+        "<d><h/><p>old words</p></d>",
+        "<d><h/><note>first</note><note>second</note></d>",
+        "<d><h/><note>third</note></d>",
+        ConflictKind::Replace,
+    );
+}
+
+#[test]
 fn two_drafts_of_one_addition_conflict() {
     let with = |text: &str| format!("<d><p>One.</p><p>Two.</p><p>{text}</p></d>");
     conflicts(

@@ -15,8 +15,8 @@ use crate::content::digest::Digest;
 use crate::log::{Log, Op, Pairing, Stuff};
 use crate::span::Span;
 
-/// Fewer words than this turn up again by chance.
-const LEAST_WORDS: usize = 3;
+/// So many words do not turn up together by chance, however long the insertion.
+const TELLING_WORDS: usize = 6;
 /// A word in more insertions than this points to none of them.
 const RARE: usize = 2;
 /// A longer insertion is not read for them.
@@ -65,8 +65,7 @@ impl Additions {
         let holds_most = |span: &Span| {
             let there: foldhash::HashSet<&str> = words(span.of(side)).collect();
             let shared = own.iter().filter(|word| there.contains(*word)).count();
-            shared * 4 >= own.len() * 3
-                && (shared >= 2 * LEAST_WORDS || there.len() <= 2 * own.len())
+            shared * 4 >= own.len() * 3 && (shared >= TELLING_WORDS || there.len() <= 2 * own.len())
         };
         let rare = own.iter().filter_map(|&word| {
             Some((word, self.0.get(&Digest::of_bytes(word)).filter(|spans| spans.len() <= RARE)?))
@@ -74,12 +73,11 @@ impl Additions {
         let mut pointers: Vec<(Span, &str)> =
             rare.flat_map(|(word, spans)| spans.iter().map(move |&it| (it, word))).collect();
         pointers.sort_unstable();
-        own.len() >= LEAST_WORDS
-            && pointers.chunk_by(|left, right| left.0 == right.0).any(|words| {
-                words[0].0.len() <= MOST_BYTES
-                    && holds_most(&words[0].0)
-                    && words.iter().any(|it| is_gone(it.1))
-            })
+        pointers.chunk_by(|left, right| left.0 == right.0).any(|words| {
+            words[0].0.len() <= MOST_BYTES
+                && holds_most(&words[0].0)
+                && words.iter().any(|it| is_gone(it.1))
+        })
     }
 }
 

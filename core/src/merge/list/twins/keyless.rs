@@ -12,6 +12,7 @@ use crate::content::keys::Keys;
 use crate::diff::likeness::{self, Score};
 use crate::diff::sequence;
 use crate::merge::dispute::Subject;
+use crate::merge::list::insertions::Insertion;
 use crate::tree::{Kind, Node};
 use crate::work;
 
@@ -19,6 +20,8 @@ use crate::work;
 /// their siblings do not have.
 const NEAR_COPY: Score = 0.8;
 const NEAR_COPY_WORDS: Score = 7.0;
+
+const REPLACED: &str = "both sides replaced it, differently";
 
 impl<'m> Joiner<'_, 'm> {
     /// Two nearly equal nodes are one addition that a side went on editing: they cannot both stand.
@@ -155,6 +158,41 @@ impl<'m> Joiner<'_, 'm> {
         }
     }
 
+    /// Where sides delete the same node and share none of what they put in its place, each has
+    /// rewritten it, unless keys show the new nodes to be entries of their own.
+    pub(super) fn find_rival_rewrites(&mut self, place: Range<usize>, keys: &Keys<'_>) {
+        let (list, cells) = (self.list, self.cells);
+        if !place.clone().all(|index| self.is_alone(index)) {
+            return;
+        }
+        let is_new = |it: &&Insertion<'m>| {
+            it.moved.is_none() && it.node.is_some_and(|it| it.kind() != Kind::Remark)
+        };
+        let new = || self.insertions[place.clone()].iter().filter(is_new);
+        let (first, last) =
+            (self.insertions[place.start].cell, self.insertions[place.end - 1].cell);
+        let start =
+            (0..first).rev().take_while(|&cell| cells.is_deleted(cell)).last().unwrap_or(first);
+        let is_rewritten = |cell: usize| {
+            let deleters = cells.acts(cell).iter().enumerate().filter(|(_, act)| act.op.deletes());
+            let mut nodes = list.base.parent.outermost_in(cells.old(cell));
+            deleters.filter(|(track, _)| new().any(|it| it.track == *track)).nth(1).is_some()
+                && nodes.any(|it| {
+                    it.kind() != Kind::Remark && list.engine.inputs.moves_of(it).next().is_none()
+                })
+        };
+        let has_keyless = || new().filter_map(|it| it.node).any(|node| keys.of(node).is_none());
+        if let Some(cell) = (start..last).find(|&cell| is_rewritten(cell)).filter(|_| has_keyless())
+            && let Some(old) = list.base.parent.outermost_in(cells.old(cell)).next()
+        {
+            self.marks.add(
+                cell.min(first)..last + 1,
+                Subject::in_base(old).dispute(ConflictKind::Replace, REPLACED),
+            );
+        }
+    }
+
+    /// Two different nodes in the place of one conflict, whatever their keys.
     pub(super) fn find_rival_replacements(&mut self) {
         let (list, cells) = (self.list, self.cells);
         let replaced = |index: usize| {
@@ -171,8 +209,7 @@ impl<'m> Joiner<'_, 'm> {
         {
             if let Some(old) = replaced(group[0]) {
                 let subject = Subject::in_base(old);
-                let dispute =
-                    subject.dispute(ConflictKind::Replace, "both sides replaced it, differently");
+                let dispute = subject.dispute(ConflictKind::Replace, REPLACED);
                 self.marks.add(cells.overlapping(old.whole()), dispute);
             }
         }

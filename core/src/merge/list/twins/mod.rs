@@ -62,7 +62,10 @@ pub(super) fn join<'m>(
         }
         joiner.join_singletons(&keys);
         joiner.join_remarks();
-        places.for_each(|place| joiner.find_near_copies(place, &keys));
+        for place in places {
+            joiner.find_near_copies(place.clone(), &keys);
+            joiner.find_rival_rewrites(place, &keys);
+        }
         joiner.find_rival_replacements();
     }
     joiner.entries()
