@@ -87,6 +87,16 @@ fn two_rewrites_of_one_node_conflict_whatever_their_shapes() {
 }
 
 #[test]
+fn a_node_that_one_side_moves_and_another_copies_there_stands_once() {
+    merges(
+        "<d><a/><b/><c/><p>tide table</p></d>",
+        "<d><p>tide table</p><a/><b/><c/></d>",
+        "<d><p>tide table</p><a/><b/><c/><p>tide table</p></d>",
+        "<d><p>tide table</p><a/><b/><c/></d>",
+    );
+}
+
+#[test]
 fn two_drafts_of_one_addition_conflict() {
     let with = |text: &str| format!("<d><p>One.</p><p>Two.</p><p>{text}</p></d>");
     conflicts(

@@ -85,13 +85,19 @@ impl<'m> Joiner<'_, 'm> {
                 let is_new = |index: usize| self.insertions[index].moved.is_none();
                 let leads = (in_left, in_right) == (nth, nth);
                 let node = self.insertions[one].node;
-                if is_new(one)
-                    && is_new(other)
-                    && node.is_some_and(|it| {
-                        is_held && nth < common.len() || self.is_distinct(it, leads)
-                    })
+                if !node
+                    .is_some_and(|it| is_held && nth < common.len() || self.is_distinct(it, leads))
                 {
-                    self.link(one, other);
+                    continue;
+                }
+                // What one side moved here and another typed here is the moved node.
+                match (is_new(one), is_new(other)) {
+                    (true, true) => {
+                        self.link(one, other);
+                    }
+                    (false, true) => self.link_under(one, other),
+                    (true, false) => self.link_under(other, one),
+                    (false, false) => {}
                 }
             }
             if lefts.len() * rights.len() <= COMPARED_PAIRS {
