@@ -21,6 +21,8 @@ use crate::tree::{Kind, Node, NodeId};
 const SEARCHED_PAIRS: usize = 900;
 /// How many wrappers deep the wrapped content is looked for.
 const WRAPPER_DEPTH: usize = 2;
+/// What the white space of a small node may grow by.
+const LAYOUT_BYTES: usize = 32;
 const ALIKE: Score = 0.6;
 
 /// The nodes that one restructure opens.
@@ -212,8 +214,14 @@ impl Search<'_> {
                             && self.can_open(piece)
                     })
             };
+            // Two pieces that are each about as large as the whole are no halves of it.
+            let fits = |at: usize| {
+                let sizes =
+                    [at, at + 1].map(|at| row.node(at).map_or(0, |it| it.inner_text().len()));
+                (sizes[0] + sizes[1]) * 5 <= (whole.inner_text().len() + LAYOUT_BYTES) * 8
+            };
             let starts: Vec<usize> = (range.start..range.end - 1)
-                .filter(|&at| is_piece(at) && is_piece(at + 1))
+                .filter(|&at| fits(at) && is_piece(at) && is_piece(at + 1))
                 .collect();
             if starts.is_empty() || !self.can_open(whole) {
                 continue;

@@ -5,6 +5,7 @@ use foldhash::{HashMap, HashMapExt, HashSet};
 use super::likeness::{self, Candidate, Score};
 use super::matching::{Hunk, Matching, Row};
 use super::sequence::{self, Pair};
+use super::window;
 use crate::content::digest::Digest;
 use crate::content::keys::Keys;
 use crate::content::{self, Cut};
@@ -52,12 +53,29 @@ impl Naming {
 }
 
 pub(super) fn pair(rules: &dyn Rules, matching: &mut Matching<'_>, keys: &Keys<'_>) {
+    if !matching.has_free_nodes() {
+        return;
+    }
+    pair_only_children(rules, matching, keys);
+    pair_touched_up(matching, keys);
     if matching.has_free_nodes() {
         pair_by_words(matching, keys);
-    }
-    if matching.has_free_nodes() {
-        pair_only_children(rules, matching, keys);
         matching.hunks().into_iter().for_each(|hunk| pair_in_place(matching, keys, hunk));
+    }
+}
+
+/// Pairs the two nodes of a hunk that has no others, if they differ in one small stretch.
+fn pair_touched_up(matching: &mut Matching<'_>, keys: &Keys<'_>) {
+    for hunk in matching.hunks().into_iter().filter(|it| it.old.len() == 1 && it.new.len() == 1) {
+        let (old, new) = (hunk.old.start, hunk.new.start);
+        let texts = (matching.old.text(old), matching.new.text(new));
+        if matching.old.is_free(old)
+            && matching.new.is_free(new)
+            && window::common_ends(texts.0, texts.1) * 5 >= texts.0.len().max(texts.1.len()) * 4
+            && has_same_naming(matching, keys, (old, new))
+        {
+            matching.guess(old, new);
+        }
     }
 }
 

@@ -68,20 +68,26 @@ impl<'r> Merger<'r> {
     pub fn merge(&self, base: &Document<'_>, sides: &[Document<'_>]) -> Merged {
         let paired = base.paired(self.rules);
         let bytes = base.text().len();
-        let merge = |mut logs: Vec<Log<'_>>| {
+        // Large sides gain more from being diffed side by side.
+        let mut logs = match work::is_large(bytes / 8) || !self.contested.is_empty() {
+            true => work::map(sides, bytes, |side| diff(&paired, side, self.rules)),
+            false => focused(&paired, sides, self.rules),
+        };
+        loop {
             agree(&mut logs, self.rules);
             let merged = self.merge_logs(base, &logs);
-            work::discard(logs, bytes);
-            merged
-        };
-        // Large sides gain more from being diffed side by side.
-        if !work::is_large(bytes / 8) && self.contested.is_empty() {
-            let merged = merge(focused(&paired, sides, self.rules));
-            if merged.conflicts().iter().all(|conflict| conflict.kind == ConflictKind::Replace) {
-                return merged;
+            // A conflict over nodes may hold one end of a move that a shallow log hides.
+            let is_over_nodes =
+                merged.conflicts().iter().any(|it| it.kind != ConflictKind::Replace);
+            let is_shallow = |log: &&mut Log<'_>| log.node_logs().any(|log| log.is_shallow);
+            match logs.iter_mut().filter(|_| is_over_nodes).find(is_shallow) {
+                Some(log) => *log = diff(&log.base, &log.side, self.rules),
+                None => {
+                    work::discard(logs, bytes);
+                    return merged;
+                }
             }
         }
-        merge(work::map(sides, bytes, |side| diff(&paired, side, self.rules)))
     }
 
     /// Merges one log for each side. A log of another base is diffed against `base` afresh.

@@ -21,6 +21,9 @@ const DRIFT: usize = 16;
 /// How many bytes can be searched for the price of reading one, with some to spare.
 const SEARCH_RATE: usize = 4;
 
+/// How much of a probe is searched for. A searcher for more costs more to build than to run.
+const LEAD_BYTES: usize = 32;
+
 pub(super) struct Beside<'d> {
     like: &'d Document<'d>,
     text: &'d [u8],
@@ -80,10 +83,12 @@ impl<'d> Beside<'d> {
             low..parted,
             from_the_end.saturating_sub(drift)..from_the_end + drift,
         ];
-        let finder = Finder::new(needle);
+        let finder = Finder::new(&needle[..needle.len().min(LEAD_BYTES)]);
         windows.into_iter().filter(|window| !window.is_empty()).find_map(|window| {
             let haystack = like.get(window.start..like.len().min(window.end + needle.len()))?;
-            Some(window.start + finder.find(haystack)?)
+            let found =
+                finder.find_iter(haystack).find(|&at| haystack[at..].starts_with(needle))?;
+            Some(window.start + found)
         })
     }
 }
