@@ -32,6 +32,7 @@ pub(super) fn apply<'m>(
         check_order(list, cells, chunks, marks);
         check_left_behind(list, cells, chunks, marks);
         check_crossings(list, cells, chunks, marks);
+        check_rival_readings(list, cells, marks);
     }
 }
 
@@ -211,6 +212,29 @@ fn check_crossings(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], mar
             };
             if let Some(crossing) = reorders.iter().copied().find(crosses) {
                 marks.add_restructures(list, cells, restructure.old.join(cells.old(crossing.cell)));
+            }
+        }
+    }
+}
+
+/// A new node beside a wrap or a split, which takes its children from there, is that same change
+/// as another side's diff has read it. Applying both would make it twice.
+fn check_rival_readings(list: &List<'_>, cells: &Cells<'_>, marks: &mut Marks) {
+    for (track, it) in list.tracks.iter().enumerate() {
+        for restructure in &it.restructures {
+            let inside = cells.touching(restructure.old);
+            let first = (0..inside.start).rev().take_while(|&cell| cells.is_slot(cell)).last();
+            let takes_from_it = |&cell: &usize| {
+                let Some((other, act)) = cells.inserter(cell).filter(|it| it.0 != track) else {
+                    return false;
+                };
+                let nodes = list.tracks[other].window.parent.outermost_in(act.new);
+                let mut imports =
+                    nodes.flat_map(|node| list.log(other).moves.imports(node.ids_below()));
+                imports.any(|moved| restructure.old.holds(list.base_node(moved.old).whole()))
+            };
+            if let Some(cell) = (first.unwrap_or(inside.start)..inside.end).find(takes_from_it) {
+                marks.add_restructures(list, cells, restructure.old.join(cells.old(cell)));
             }
         }
     }
