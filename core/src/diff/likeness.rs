@@ -12,7 +12,7 @@ const SHORTLIST: usize = 4;
 /// About how many bytes of a node are read as words; larger nodes are sampled.
 const SAMPLED_BYTES: usize = 1 << 13;
 
-/// How many siblings are read to learn what is boilerplate, and how large they may be.
+/// How many siblings are read to learn what is boilerplate, and a size that they may always have.
 const BACKGROUND: usize = 12;
 const BACKGROUND_BYTES: usize = 1024;
 
@@ -156,11 +156,12 @@ pub(crate) fn candidates(
     shortlists.concat()
 }
 
-/// A few small children of `parent` that are not among `compared`, which is in document order.
-pub(crate) fn background<'d>(parent: Node<'d>, compared: &[Node<'_>]) -> Vec<Node<'d>> {
+/// A few children of `parent` that are not much larger than `compared`, and not among them.
+pub(crate) fn background<'d>(parent: Node<'d>, compared: &[Node<'d>]) -> Vec<Node<'d>> {
+    let typical = compared.first().map_or(0, |node| node.text().len());
+    let largest = (2 * typical).clamp(BACKGROUND_BYTES, 4 * BACKGROUND_BYTES);
     (parent.children().take(4 * BACKGROUND))
-        .filter(|child| child.text().len() <= BACKGROUND_BYTES)
-        .filter(|child| compared.binary_search_by_key(&child.id(), |node| node.id()).is_err())
+        .filter(|child| child.text().len() <= largest && !compared.contains(child))
         .take(BACKGROUND)
         .collect()
 }

@@ -204,7 +204,9 @@ impl Search<'_> {
         let (row, range) = pieces;
         let mut cache = HashMap::<usize, Vec<(Digest, u32)>>::new();
         let mut found = Vec::new();
-        for (index, whole) in wholes.1.filter_map(|index| Some((index, wholes.0.node(index)?))) {
+        for (index, whole) in
+            wholes.1.clone().filter_map(|index| Some((index, wholes.0.node(index)?)))
+        {
             let may_be_renamed =
                 whole.kind() == Kind::Branch && wholes.0.is_free(index) && content::has_text(whole);
             let is_piece = |at: usize| {
@@ -240,9 +242,22 @@ impl Search<'_> {
                     }
                     (covered, end) = (covered + shared, end + 1);
                 }
+                // A piece that has the children of another node here is that node, grown.
+                let is_another = || {
+                    let mut others =
+                        wholes.0.free_nodes(wholes.1.clone()).filter(|it| it.0 != index);
+                    others.any(|(_, other)| {
+                        (start..end)
+                            .filter_map(|at| row.node(at))
+                            .any(|it| self.has_children_of(it, other))
+                    })
+                };
                 let has_partner =
                     wholes.0.partner(index).is_none_or(|it| (start..end).contains(&it));
-                if end - start >= 2 && u64::from(covered) * 5 >= u64::from(size) * 3 && has_partner
+                if end - start >= 2
+                    && u64::from(covered) * 5 >= u64::from(size) * 3
+                    && has_partner
+                    && !is_another()
                 {
                     let pieces = row.items[start..end].iter().filter_map(|item| item.node());
                     found.push((whole.id(), pieces.collect()));

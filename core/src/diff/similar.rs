@@ -97,6 +97,7 @@ fn pair_by_words(matching: &mut Matching<'_>, keys: &Keys<'_>) {
     for candidate in &mut candidates {
         (candidate.old, candidate.new) = (olds[candidate.old], news[candidate.new]);
     }
+    pair_rows_in_place(matching, keys, &candidates);
     for least in [STRONG, 0.0] {
         let numbers = hunk_numbers(matching);
         let is_near = |it: &Candidate| numbers.0[it.old] == numbers.1[it.new];
@@ -123,6 +124,19 @@ fn pair_by_words(matching: &mut Matching<'_>, keys: &Keys<'_>) {
             taken.sort_unstable();
             taken.iter().for_each(|pair| matching.unlink(pair.0, pair.1));
             sequence::in_order(&taken).iter().for_each(|pair| matching.guess(pair.0, pair.1));
+        }
+    }
+}
+
+/// Pairs a whole hunk in place if each node has most of the one there. Containers that traded
+/// children may each be more like a neighbour, which would leave one of them unpaired.
+fn pair_rows_in_place(matching: &mut Matching<'_>, keys: &Keys<'_>, candidates: &[Candidate]) {
+    let covering = candidates.iter().filter(|it| it.cover >= STRONG && it.shared >= KEPT_WORDS);
+    let covering: HashSet<Pair> = covering.map(|it| (it.old, it.new)).collect();
+    for hunk in matching.hunks().into_iter().filter(|hunk| hunk.old.len() == hunk.new.len()) {
+        let pairs = || hunk.old.clone().zip(hunk.new.clone());
+        if pairs().all(|pair| covering.contains(&pair) && has_same_naming(matching, keys, pair)) {
+            pairs().for_each(|pair| matching.guess(pair.0, pair.1));
         }
     }
 }

@@ -149,6 +149,30 @@ fn a_group_that_grew_a_lot_is_the_same_group() {
 }
 
 #[test]
+fn groups_that_traded_children_keep_their_identities() {
+    let items = |range: std::ops::Range<u32>| {
+        range.map(|it| format!("<f name='n{it}'/>")).collect::<String>()
+    };
+    let text = |mark: &str, border: u32| {
+        format!("<r><g>{mark}{}</g><g>{}</g></r>", items(0..border), items(border..60))
+    };
+    merges(&text("", 6), &text("", 50), &text("<new/>", 6), &text("<new/>", 50));
+}
+
+#[test]
+fn records_made_from_one_template_are_no_drafts_of_each_other() {
+    let template: String = (0..150).map(|it| format!("common{it} ")).collect();
+    let text = |names: &[&str]| {
+        let records = names.iter().map(|name| format!("<c><t>{name}</t><u>{template}</u></c>"));
+        format!("<r>{}</r>", records.collect::<String>())
+    };
+    let base = ["aa", "bb", "cc", "dd", "ee", "ff", "gg", "hh"];
+    let with = |more: &[&str]| text(&[&base[..], more].concat());
+    let (ours, theirs) = ("spring tide high water mark", "neap ebb low sand bar");
+    merges(&with(&[]), &with(&[ours]), &with(&[theirs]), &with(&[ours, theirs]));
+}
+
+#[test]
 fn edits_among_equal_siblings_stay_in_their_places() {
     let rows = |edited: &[usize]| {
         let row = |at| {

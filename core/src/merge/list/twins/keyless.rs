@@ -42,7 +42,7 @@ impl<'m> Joiner<'_, 'm> {
             if left.is_empty() || right.is_empty() {
                 continue;
             }
-            let background = likeness::background(self.list.base.parent, &[]);
+            let background = likeness::background(self.list.base.parent, &left);
             for it in likeness::candidates(&left, &right, &background) {
                 let (one, other) = (left[it.old], right[it.new]);
                 if it.score >= NEAR_COPY
