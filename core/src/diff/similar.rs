@@ -35,8 +35,18 @@ impl Naming {
         if old.name() != new.name() {
             return matches!(old.kind(), Kind::Branch | Kind::Group).then_some(Self::OtherName);
         }
-        let differ = keys.of(old).zip(keys.of(new)).is_some_and(|(old, new)| old != new);
-        Some(if differ { Self::OtherKey } else { Self::Same })
+        // A node that holds another's key in a child took that node in, and is not it.
+        let holds = |node: Node<'_>, key: Digest| {
+            let mut namesakes = node.children().filter(|child| child.name() == node.name());
+            namesakes.any(|child| keys.of(child) == Some(key))
+        };
+        match (keys.of(old), keys.of(new)) {
+            (old, new) if old == new => Some(Self::Same),
+            (Some(key), _) if holds(new, key) => None,
+            (_, Some(key)) if holds(old, key) => None,
+            (Some(_), Some(_)) => Some(Self::OtherKey),
+            _ => Some(Self::Same),
+        }
     }
 
     /// The likeness that makes such nodes one, in one hunk or far apart.

@@ -160,6 +160,17 @@ fn groups_that_traded_children_keep_their_identities() {
 }
 
 #[test]
+fn a_section_that_takes_in_its_neighbour_is_not_that_neighbour() {
+    let large = "<s id='a'><p>one two three four five six seven eight nine ten</p></s>";
+    merges(
+        &format!("<d>{large}<s><p>a short note on tides</p></s></d>"),
+        &format!("<d><s><p>a short note on tides</p>{large}</s></d>"),
+        &format!("<d>{large}<s lang='en'><p>a short note on tides</p></s></d>"),
+        &format!("<d><s lang='en'><p>a short note on tides</p>{large}</s></d>"),
+    );
+}
+
+#[test]
 fn records_made_from_one_template_are_no_drafts_of_each_other() {
     let template: String = (0..150).map(|it| format!("common{it} ")).collect();
     let text = |names: &[&str]| {
