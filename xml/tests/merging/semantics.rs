@@ -317,6 +317,16 @@ fn wraps_that_cross_conflict() {
 }
 
 #[test]
+fn wraps_that_share_only_some_wrappers_conflict() {
+    conflicts(
+        "<p>alpha beta gamma</p>",
+        "<p>alpha <u><i><i>beta</i></i></u> gamma</p>",
+        "<p>alpha <i><i><i>beta</i></i></i> gamma</p>",
+        ConflictKind::Structure,
+    );
+}
+
+#[test]
 fn inserted_lines_take_on_a_reindentation() {
     merges(
         "<r>\n  <a/>\n  <a id='z'/>\n</r>",

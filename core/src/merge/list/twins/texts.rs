@@ -52,35 +52,27 @@ impl<'m> Joiner<'_, 'm> {
         }
     }
 
-    /// The tags that the side of an insertion puts at its slot.
-    fn tags_beside(&self, index: usize) -> Vec<(Edge, &'m str)> {
-        let insertion = self.insertions[index];
-        let acts = self.cells.touching(self.cells.old(insertion.cell));
-        acts.map(|cell| self.cells.acts(cell)[insertion.track])
-            .filter_map(|act| match act.op {
-                Op::InsertTag(edge, _) => {
-                    Some((edge, act.new.of(self.list.tracks[insertion.track].text())))
-                }
-                _ => None,
-            })
-            .collect()
+    /// What the tag is that `track` inserts at `cell`, if it inserts one.
+    fn tag_at(&self, cell: usize, track: usize) -> Option<(Edge, Digest)> {
+        let Op::InsertTag(edge, node) = self.cells.acts(cell)[track].op else { return None };
+        Some((edge, Digest::of_head(self.list.tracks[track].node(node))))
     }
 
-    /// Links two tags that are the same. Says whether they can be told apart or together.
+    /// The tags that the side of an insertion puts at its slot.
+    fn tags_beside(&self, index: usize) -> Vec<(Edge, Digest)> {
+        let insertion = self.insertions[index];
+        let slots = self.cells.touching(self.cells.old(insertion.cell));
+        slots.filter_map(|cell| self.tag_at(cell, insertion.track)).collect()
+    }
+
+    /// Links two tags that are the same. Says whether they can be told apart or together: if the
+    /// sides share only some of their tags here, how the rest nest would be a guess.
     fn join_tags(&mut self, one: usize, other: usize) -> bool {
-        let said = |index: usize| match self.act(index).op {
-            Op::InsertTag(edge, node) => Some((
-                edge,
-                Digest::of_head(self.list.tracks[self.insertions[index].track].node(node)),
-            )),
-            _ => None,
-        };
+        let said = |it: usize| self.tag_at(self.insertions[it].cell, self.insertions[it].track);
         if said(one) != said(other) {
             return true;
         }
-        let edges =
-            |index| self.tags_beside(index).into_iter().map(|tag| tag.0).collect::<Vec<_>>();
-        let agree = edges(one) == edges(other);
+        let agree = self.tags_beside(one) == self.tags_beside(other);
         if agree {
             self.link(one, other);
         }
