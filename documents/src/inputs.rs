@@ -34,6 +34,14 @@ pub fn start_of<'b>(versions: impl IntoIterator<Item = &'b [u8]>) -> Cow<'b, str
     versions.into_iter().map(start).find(|start| !is_blank(start)).unwrap_or_default()
 }
 
+/// The format that reads `syntax`. XML's is given, since it carries the limits.
+pub(crate) fn format_of<'f>(syntax: Syntax<'f>, xml: &'f Xml) -> &'f dyn Format {
+    match syntax {
+        Syntax::Text(text) => text,
+        _ => xml,
+    }
+}
+
 /// The base and the sides of a document, decoded and ready to merge.
 #[derive(Debug)]
 pub struct Inputs<'b> {
@@ -108,10 +116,7 @@ impl<'b> Inputs<'b> {
 
     /// The format that reads the texts.
     pub fn format(&self) -> &dyn Format {
-        match self.schema.syntax(&self.name, &self.start) {
-            Syntax::Text(text) => text,
-            _ => &self.xml,
-        }
+        format_of(self.schema.syntax(&self.name, &self.start), &self.xml)
     }
 
     /// What had to be overlooked or guessed to decode each input.

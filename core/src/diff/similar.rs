@@ -1,4 +1,4 @@
-//! Pairs the nodes that were edited, by likeness and then by place.
+//! Pairs the nodes that were edited, by place and by likeness.
 
 use foldhash::{HashMap, HashMapExt, HashSet};
 

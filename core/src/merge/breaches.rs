@@ -68,7 +68,7 @@ impl<'m> Inspector<'m> {
             if breaches.is_empty() {
                 continue;
             }
-            let map = SourceMap::new(self.inputs, output, side);
+            let map = SourceMap::new(output, side);
             let mut sites = Vec::new();
             for breach in breaches {
                 let widening = self.outlived.get(&breach.cause).copied().unwrap_or(0);
@@ -165,12 +165,12 @@ fn field_at(node: Node<'_>, offset: u32) -> Option<String> {
 struct SourceMap(Vec<(usize, Option<(Version, Span)>)>);
 
 impl SourceMap {
-    fn new(inputs: &Inputs<'_>, output: &Output, side: Side) -> Self {
+    fn new(output: &Output, side: Side) -> Self {
         let mut start = 0;
         let entries = output.fragments.iter().map(|fragment| {
             let (length, source) = match fragment {
-                Fragment::Copy(version, span) => (span.len() as usize, Some((*version, *span))),
-                Fragment::Text(_) => (fragment.text(inputs).map_or(0, str::len), None),
+                Fragment::Copy(version, span) => (fragment.len(), Some((*version, *span))),
+                Fragment::Text(_) => (fragment.len(), None),
                 Fragment::Hole(hole) => {
                     let place = hole.base.span.map(|span| (Version::Base, Span::at(span.start)));
                     let own =

@@ -7,7 +7,7 @@ use pleach_schemas::{Schema, Syntax};
 use pleach_xml::{DecodeWarning, Encoding, Position, Xml};
 
 use crate::error::{Cause, Error, Version};
-use crate::inputs::start_of;
+use crate::inputs::{format_of, start_of};
 use crate::limits::Limits;
 
 /// One version of a document, decoded. Unlike the [`Inputs`](crate::Inputs) of a merge, it keeps
@@ -92,10 +92,7 @@ impl<'b> Stored<'b> {
 
     /// The format that reads its text.
     pub fn format(&self) -> &dyn Format {
-        match self.schema.syntax(&self.name, &self.start) {
-            Syntax::Text(text) => text,
-            _ => &self.xml,
-        }
+        format_of(self.schema.syntax(&self.name, &self.start), &self.xml)
     }
 
     /// Its tree. A blank text is the empty document.
