@@ -7,6 +7,9 @@ use std::ops::Range;
 /// stays distinct from `&amp;name;`.
 const UNEXPANDED: char = '\u{FFFF}';
 
+/// Below this many bytes, a search costs more to call than to run.
+const SHORT: usize = 16;
+
 /// The first `&…;` in `text`.
 pub(crate) fn find(text: &str) -> Option<Range<usize>> {
     let bytes = text.as_bytes();
@@ -37,7 +40,11 @@ pub(crate) fn character(body: &str) -> Option<char> {
 
 /// `text` with characters for their references, and LF for every line end.
 pub(crate) fn meaning(text: &str) -> Cow<'_, str> {
-    if memchr::memchr2(b'&', b'\r', text.as_bytes()).is_none() {
+    let is_plain = match text.len() {
+        ..SHORT => text.bytes().fold(true, |plain, byte| plain & (byte != b'&') & (byte != b'\r')),
+        _ => memchr::memchr2(b'&', b'\r', text.as_bytes()).is_none(),
+    };
+    if is_plain {
         return Cow::Borrowed(text);
     }
     let mut meaning = String::with_capacity(text.len());

@@ -106,8 +106,11 @@ impl Format for Xml {
             Kind::Remark => "#comment",
             Kind::Verbatim => "#cdata",
             _ => {
-                let head = node.head();
-                head.get(1..head::name_end(head)).unwrap_or_default()
+                let start = node.range().start;
+                node.document()
+                    .text()
+                    .get(start + 1..start + head::name_end_of(node))
+                    .unwrap_or_default()
             }
         }
     }
@@ -118,9 +121,10 @@ impl Format for Xml {
             // The DOCTYPE's head ends with one `[` or `>`.
             return Fields::starting_at(head[..head.len() - 1].trim_ascii_end().len());
         }
-        let name_end = head::name_end(head);
+        let name_end = head::name_end_of(node);
         let mut fields = Fields::starting_at(name_end);
-        head::attributes(head, name_end).for_each(|field| fields.push(field));
+        let rest = node.document().text().get(node.range().start..).unwrap_or_default();
+        head::attributes(rest, head.len(), name_end).for_each(|field| fields.push(field));
         fields
     }
 

@@ -1,8 +1,10 @@
 //! Hashes of what nodes and texts say, whatever their layout.
 
+use smallvec::SmallVec;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::{Cut, Item, Part, has_text, space};
+use crate::format::{Field, Fields};
 use crate::rules::TextStyle;
 use crate::span::Span;
 use crate::tree::{Document, Kind, Node};
@@ -39,7 +41,15 @@ impl Digest {
         if is_plainly_spaced(&meaning) {
             return Self::of_bytes(&meaning);
         }
-        Self::of_bytes(&meaning.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
+        let mut spaced = SmallVec::<[u8; 512]>::from_slice(meaning.trim_ascii().as_bytes());
+        let (bytes, mut length, mut after_space) = (&mut spaced[..], 0, false);
+        for index in 0..bytes.len() {
+            let is_space = bytes[index].is_ascii_whitespace();
+            bytes[length] = if is_space { b' ' } else { bytes[index] };
+            length += usize::from(!(is_space & after_space));
+            after_space = is_space;
+        }
+        Self(xxh3_64(&bytes[..length]))
     }
 
     /// Of a text in which only the form of line ends is layout.
@@ -83,21 +93,28 @@ impl Digest {
 
     /// Of what stands before a node's fields: its name, mostly.
     pub fn of_prefix(node: Node<'_>) -> Self {
-        let prefix = node.head().get(..node.fields().start as usize).unwrap_or_default();
-        Self::of_text(node.document(), prefix)
+        Self::of_prefix_before(node, &node.fields())
+    }
+
+    fn of_prefix_before(node: Node<'_>, fields: &Fields) -> Self {
+        Self::of_text(node.document(), node.head().get(..fields.start as usize).unwrap_or_default())
+    }
+
+    fn of_field(node: Node<'_>, field: &Field) -> Self {
+        let head = node.head();
+        Self::of_value(node.document(), field.value(head)).and_bytes(field.name(head))
     }
 
     /// Of each field, with its name.
     pub fn of_fields(node: Node<'_>) -> impl Iterator<Item = Self> {
-        let (head, fields) = (node.head(), node.fields());
-        (0..fields.len()).map(move |index| {
-            Self::of_value(node.document(), fields[index].value(head))
-                .and_bytes(fields[index].name(head))
-        })
+        let fields = node.fields();
+        (0..fields.len()).map(move |index| Self::of_field(node, &fields[index]))
     }
 
     pub fn of_head(node: Node<'_>) -> Self {
-        Self::of_fields(node).fold(Self::of_prefix(node), Self::beside)
+        let fields = node.fields();
+        let each = fields.iter().map(|field| Self::of_field(node, field));
+        each.fold(Self::of_prefix_before(node, &fields), Self::beside)
     }
 
     pub fn of_node(node: Node<'_>) -> Self {

@@ -1,6 +1,8 @@
 //! Finds what identifies a node among its siblings.
 
-use foldhash::{HashMap, HashMapExt, HashSet};
+use std::sync::OnceLock;
+
+use foldhash::{HashMap, HashMapExt};
 use smallvec::SmallVec;
 
 use super::digest::Digest;
@@ -109,48 +111,60 @@ pub(crate) fn label(rules: &dyn Rules, node: Node<'_>) -> Option<String> {
 /// The keys of the children of one node, in all its versions.
 pub(crate) struct Keys<'d> {
     rules: &'d dyn Rules,
-    /// For names whose best clue repeats: how many clues it takes, if any number is enough.
-    needed: HashMap<&'d str, Option<Rank>>,
+    parents: Vec<Node<'d>>,
+    /// For names whose best clue repeats: how many clues it takes, if any number is enough. It is
+    /// learnt when the first key has to be inferred.
+    needed: OnceLock<HashMap<Digest, Option<Rank>>>,
 }
 
 impl<'d> Keys<'d> {
     pub fn among(rules: &'d dyn Rules, parents: impl IntoIterator<Item = Node<'d>>) -> Self {
-        let mut needed = HashMap::new();
-        for parent in parents {
-            let mut sample: Vec<_> = parent
-                .children()
-                .take(SAMPLE)
-                .map(|child| (child, clues(child)))
-                .filter(|(_, clues)| !clues.is_empty())
-                .collect();
-            sample.sort_by_key(|(child, _)| child.name());
-            for namesakes in sample.chunk_by(|left, right| left.0.name() == right.0.name()) {
-                let tell_apart = |worst: &dyn Fn(&[Clue<'_>]) -> Rank| {
-                    let keys: Vec<Digest> = namesakes
-                        .iter()
-                        .filter_map(|(child, clues)| combine(*child, clues, worst(clues)))
-                        .collect();
-                    // A stray repeat does not unmake a key.
-                    keys.iter().collect::<HashSet<_>>().len() * 5 >= keys.len() * 4
-                };
-                if namesakes.len() > 1 && !tell_apart(&|clues| clues[0].rank) {
-                    let all = Rank::Child(u8::MAX);
-                    let enough = tell_apart(&|_| all).then_some(all);
-                    let known = needed.entry(namesakes[0].0.name()).or_insert(enough);
-                    *known = known.and(enough);
-                }
-            }
-        }
-        Self { rules, needed }
+        Self { rules, parents: parents.into_iter().collect(), needed: OnceLock::new() }
     }
 
     /// The key of a child, its name included. It may still repeat.
     pub fn of(&self, node: Node<'_>) -> Option<Digest> {
-        match self.needed.get(node.name()) {
-            None => apparent(self.rules, node),
-            Some(worst) => {
-                stated(self.rules, node).unwrap_or_else(|| combine(node, &clues(node), (*worst)?))
+        stated(self.rules, node).unwrap_or_else(|| {
+            let clues = clues(node);
+            let best = clues.first()?.rank;
+            let needed = Some(self.needed.get_or_init(|| self.learn())).filter(|it| !it.is_empty());
+            let needed = needed.and_then(|it| it.get(&Digest::of_bytes(node.name())));
+            combine(node, &clues, needed.map_or(Some(best), |worst| *worst)?)
+        })
+    }
+
+    fn learn(&self) -> HashMap<Digest, Option<Rank>> {
+        let mut needed = HashMap::new();
+        let mut earlier = "";
+        for parent in &self.parents {
+            let Some(last) = parent.children().take(SAMPLE).skip(1).last() else { continue };
+            let text = &parent.document().text()[parent.inner_range().start..last.range().end];
+            // Versions mostly start alike, and then have the same to teach.
+            if std::mem::replace(&mut earlier, text) == text {
+                continue;
+            }
+            let mut sample: SmallVec<[_; SAMPLE]> =
+                parent.children().take(SAMPLE).map(|child| (child.name(), child)).collect();
+            sample.sort_unstable_by_key(|&(name, _)| (name.len(), name));
+            for namesakes in sample.chunk_by(|left, right| left.0 == right.0) {
+                let tell_apart = |worst: Option<Rank>| {
+                    let key = |&(_, child): &(&str, Node<'_>)| {
+                        let clues = clues(child);
+                        combine(child, &clues, worst.or(Some(clues.first()?.rank))?)
+                    };
+                    let mut keys: SmallVec<[_; SAMPLE]> =
+                        namesakes.iter().filter_map(key).collect();
+                    keys.sort_unstable();
+                    // A stray repeat does not unmake a key.
+                    keys.chunk_by(Digest::eq).count() * 5 >= keys.len() * 4
+                };
+                if namesakes.len() > 1 && !tell_apart(None) {
+                    let enough = Some(Rank::Child(u8::MAX)).filter(|&all| tell_apart(Some(all)));
+                    let known = needed.entry(Digest::of_bytes(namesakes[0].0)).or_insert(enough);
+                    *known = known.and(enough);
+                }
             }
         }
+        needed
     }
 }

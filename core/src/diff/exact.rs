@@ -18,13 +18,16 @@ const LARGE_NODE: u32 = 2048;
 const SAMPLED_CHILDREN: usize = 6;
 
 pub(super) fn pair(matching: &mut Matching<'_>, keys: &Keys<'_>, openings: &[Opening]) {
+    // In prose the words decide the order; elsewhere the nodes that are unmistakable.
+    let is_prose = matching.has_text();
+    if !is_prose {
+        pair_copies(matching);
+    }
     let kept_tags: HashMap<_, _> = openings.iter().flat_map(Opening::kept_tags).collect();
     let old = identities(&matching.old, matching.cut, keys, |tag| (0, tag));
     let new = identities(&matching.new, matching.cut, keys, |tag| {
         kept_tags.get(&tag).map_or((1, tag), |&old| (0, old))
     });
-    // In prose the words decide the order; elsewhere the nodes that are unmistakable.
-    let is_prose = matching.has_text();
     if !is_prose {
         pair_unique(matching, &old, &new);
     }
@@ -35,6 +38,20 @@ pub(super) fn pair(matching: &mut Matching<'_>, keys: &Keys<'_>, openings: &[Ope
     slide_down(matching, &old, &new);
     pair_large_lookalikes(matching);
     pair_reordered_repeats(matching, &old, &new);
+}
+
+/// Pairs the nodes whose bytes stand once in each version, which spares reading them.
+fn pair_copies(matching: &mut Matching<'_>) {
+    let hashed = |row: &Row<'_>| -> (Vec<usize>, Vec<Digest>) {
+        let nodes: Vec<usize> = row.free_nodes(row.all()).map(|(index, _)| index).collect();
+        let bytes = nodes.iter().map(|&index| row.items[index].span.len() as usize).sum();
+        let digests = work::map(&nodes, bytes, |&index| Digest::of_bytes(row.text(index)));
+        (nodes, digests)
+    };
+    let (olds, news) = (hashed(&matching.old), hashed(&matching.new));
+    for (old, new) in sequence::unique_pairs(&olds.1, &news.1) {
+        matching.link(olds.0[old], news.0[new]);
+    }
 }
 
 /// What tells an item from its siblings: its key if it has one, else its content.

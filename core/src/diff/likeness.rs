@@ -2,11 +2,12 @@
 
 use foldhash::{HashMap, HashMapExt};
 
+use super::vocabulary::Words;
 use crate::tree::Node;
 use crate::work;
 
 /// A word that more candidates share than this suggests no pair.
-const COMMON: usize = 48;
+const COMMON: u32 = 48;
 /// How many partners are kept for each new node.
 const SHORTLIST: usize = 4;
 /// About how many bytes of a node are read as words; larger nodes are sampled.
@@ -16,72 +17,15 @@ const SAMPLED_BYTES: usize = 1 << 13;
 const BACKGROUND: usize = 12;
 const BACKGROUND_BYTES: usize = 1024;
 
-const RECENT: usize = 64;
-/// An odd number with well-spread bits: 2^64 divided by the golden ratio.
-const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
-const IS_LETTER: [bool; 256] = {
-    let (mut table, mut byte) = ([true; 256], 0);
-    while byte < 128 {
-        table[byte] = (byte as u8).is_ascii_alphanumeric();
-        byte += 1;
-    }
-    table
-};
+/// Into how many batches the new nodes are divided at most. Each has a tally of all the old ones.
+const BATCHES: usize = 64;
 
 /// A share from 0 to 1.
 pub(crate) type Score = f32;
 
-/// The distinct words of a node, its own name aside, as sorted hashes.
-pub(crate) struct Words(Vec<u32>);
-
-impl Words {
-    pub fn of(node: Node<'_>) -> Self {
-        Self::sampled(node, 0)
-    }
-
-    /// Only the words whose hash has none of the bits of `mask`.
-    fn sampled(node: Node<'_>, mask: u32) -> Self {
-        let fields = node.head().get(node.fields().start as usize..).unwrap_or_default();
-        let mut hashes = Vec::with_capacity((fields.len() + node.inner_text().len()) / 8);
-        // Boilerplate repeats at short range, and is dropped here before it has to be sorted.
-        let mut recent = [0; RECENT];
-        for text in [fields, node.inner_text()] {
-            hash_words(text, |hash| {
-                let seen = std::mem::replace(&mut recent[(hash >> 8) as usize % RECENT], hash);
-                if hash & mask == 0 && seen != hash {
-                    hashes.push(hash);
-                }
-            });
-        }
-        hashes.sort_unstable();
-        hashes.dedup();
-        Self(hashes)
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Dice's coefficient.
-    pub fn likeness(&self, other: &Self) -> Score {
-        let shared = self.0.iter().filter(|word| other.0.binary_search(word).is_ok()).count();
-        2.0 * shared as Score / (self.len() + other.len()).max(1) as Score
-    }
-}
-
-/// Gives a hash of each word. Scripts without spaces take three bytes a letter or more, and each
-/// such letter is a word.
-fn hash_words(text: &str, mut note: impl FnMut(u32)) {
-    let mut hash = 0u64;
-    for byte in text.bytes().chain([b' ']) {
-        let is_letter = IS_LETTER[usize::from(byte)];
-        if hash != 0 && (!is_letter || byte >= 0xe0) {
-            note((std::mem::take(&mut hash).wrapping_mul(MIXER) >> 32) as u32);
-        }
-        if is_letter {
-            hash = hash.rotate_left(7) ^ u64::from(byte);
-        }
-    }
+/// Dice's coefficient.
+pub(super) fn of(one: &Words, other: &Words) -> Score {
+    2.0 * one.shared(other) as Score / (one.len() + other.len()).max(1) as Score
 }
 
 /// A pair of nodes that share words.
@@ -107,53 +51,117 @@ pub(crate) fn candidates(
     let typical = bytes / (olds.len() + news.len()).max(1);
     let mask = (typical / SAMPLED_BYTES).next_power_of_two().min(64) as u32 - 1;
     let read = |nodes: &[Node<'_>]| work::map(nodes, bytes, |&node| Words::sampled(node, mask));
-    let (olds, news, others) = (read(olds), read(news), read(others));
-
-    #[derive(Default)]
-    struct Use {
-        olds: smallvec::SmallVec<[u32; 2]>,
-        in_news: u32,
-        in_others: u32,
-    }
-    let mut uses =
-        HashMap::<u32, Use>::with_capacity(olds.iter().map(Words::len).sum::<usize>().min(1 << 16));
-    for (words, index) in olds.iter().zip(0..) {
-        words.0.iter().for_each(|&word| uses.entry(word).or_default().olds.push(index));
-    }
-    news.iter().flat_map(|words| &words.0).for_each(|&it| uses.entry(it).or_default().in_news += 1);
-    for word in others.iter().flat_map(|words| &words.0) {
-        uses.entry(*word).and_modify(|known| known.in_others += 1);
-    }
-    let weight =
-        |used: &Use| 1.0 / ((used.olds.len() as u32).max(used.in_news) + used.in_others) as Score;
-    let total = |words: &Words| words.0.iter().map(|word| weight(&uses[word])).sum::<Score>();
-    let old_totals: Vec<Score> = olds.iter().map(total).collect();
+    let index = Index::of(&read(olds), &read(news), &read(others));
+    let old_totals: Vec<Score> = (0..olds.len()).map(|old| index.total(old)).collect();
 
     let indices: Vec<usize> = (0..news.len()).collect();
-    let shortlists = work::map(&indices, bytes, |&new| {
-        let mut shared = HashMap::<u32, Score>::new();
-        for used in news[new].0.iter().map(|word| &uses[word]) {
-            if used.olds.len() <= COMMON {
-                used.olds.iter().for_each(|&old| *shared.entry(old).or_default() += weight(used));
+    let batches: Vec<_> = indices.chunks(news.len().div_ceil(BATCHES).max(BATCHES)).collect();
+    let shortlists = work::map(&batches, bytes, |&batch| {
+        let (mut tally, mut sharers) = (vec![0.0; olds.len()], Vec::new());
+        let mut found = Vec::<Candidate>::new();
+        for &new in batch {
+            for word in index.words_of(olds.len() + new).filter(|it| it.in_olds <= COMMON) {
+                for old in index.holders(word) {
+                    sharers.extend((tally[old] == 0.0).then_some(old));
+                    tally[old] += word.weight();
+                }
+            }
+            let (new_total, first) = (index.total(olds.len() + new), found.len());
+            for old in sharers.drain(..) {
+                let shared = std::mem::take(&mut tally[old]);
+                let score = 2.0 * shared / (old_totals[old] + new_total);
+                let cover = shared / old_totals[old].min(new_total);
+                let is_better = |it: &Candidate| {
+                    let nearness = |old: usize| (old.abs_diff(new), old);
+                    it.score > score || it.score == score && nearness(it.old) < nearness(old)
+                };
+                let place = found[first..].iter().take_while(|it| is_better(it)).count();
+                found.insert(first + place, Candidate { old, new, score, cover, shared });
+                found.truncate(first + SHORTLIST);
             }
         }
-        let new_total = total(&news[new]);
-        let mut shortlist: Vec<Candidate> = shared
-            .into_iter()
-            .map(|(old, shared)| {
-                let score = 2.0 * shared / (old_totals[old as usize] + new_total);
-                let cover = shared / old_totals[old as usize].min(new_total);
-                Candidate { old: old as usize, new, score, cover, shared }
-            })
-            .collect();
-        shortlist.sort_by(|left, right| {
-            let nearness = |it: &Candidate| (it.old.abs_diff(new), it.old);
-            right.score.total_cmp(&left.score).then(nearness(left).cmp(&nearness(right)))
-        });
-        shortlist.truncate(SHORTLIST);
-        shortlist
+        found
     });
     shortlists.concat()
+}
+
+/// How many nodes have one word.
+#[derive(Clone, Copy, Default)]
+struct Use {
+    in_olds: u32,
+    in_news: u32,
+    in_others: u32,
+    /// Where the old nodes that have it start among [`Index::holders`].
+    first: u32,
+}
+
+impl Use {
+    fn weight(self) -> Score {
+        1.0 / (self.in_olds.max(self.in_news) + self.in_others) as Score
+    }
+}
+
+/// The words of the old and then the new nodes, numbered so that each is looked up only once.
+struct Index {
+    uses: Vec<Use>,
+    /// The numbers of each node's words, node after node.
+    words: Vec<u32>,
+    /// Where each node starts in `words`, and where the last ends.
+    starts: Vec<usize>,
+    holders: Vec<u32>,
+}
+
+impl Index {
+    fn of(olds: &[Words], news: &[Words], others: &[Words]) -> Self {
+        let count: usize = olds.iter().chain(news).map(Words::len).sum();
+        let mut numbers = HashMap::<u32, u32>::with_capacity(count.min(1 << 14));
+        let mut uses = Vec::<Use>::with_capacity(count.min(1 << 14));
+        let (mut words, mut starts) = (Vec::with_capacity(count), vec![0]);
+        for (node, own) in olds.iter().chain(news).enumerate() {
+            for &hash in own.hashes() {
+                let number = *numbers.entry(hash).or_insert_with(|| {
+                    uses.push(Use::default());
+                    uses.len() as u32 - 1
+                });
+                let used = &mut uses[number as usize];
+                *(if node < olds.len() { &mut used.in_olds } else { &mut used.in_news }) += 1;
+                words.push(number);
+            }
+            starts.push(words.len());
+        }
+        for number in others.iter().flat_map(Words::hashes).filter_map(|it| numbers.get(it)) {
+            uses[*number as usize].in_others += 1;
+        }
+        let mut end = 0;
+        for used in &mut uses {
+            end += used.in_olds;
+            used.first = end;
+        }
+        let mut holders = vec![0; end as usize];
+        for old in 0..olds.len() {
+            for &number in &words[starts[old]..starts[old + 1]] {
+                let used = &mut uses[number as usize];
+                used.first -= 1;
+                holders[used.first as usize] = old as u32;
+            }
+        }
+        Self { uses, words, starts, holders }
+    }
+
+    fn words_of(&self, node: usize) -> impl Iterator<Item = Use> {
+        self.words[self.starts[node]..self.starts[node + 1]]
+            .iter()
+            .map(|&it| self.uses[it as usize])
+    }
+
+    fn total(&self, node: usize) -> Score {
+        self.words_of(node).map(Use::weight).sum()
+    }
+
+    /// The old nodes that have `word`.
+    fn holders(&self, word: Use) -> impl Iterator<Item = usize> {
+        self.holders[word.first as usize..][..word.in_olds as usize].iter().map(|&old| old as usize)
+    }
 }
 
 /// A few children of `parent` that are not much larger than `compared`, and not among them.

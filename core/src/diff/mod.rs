@@ -16,6 +16,7 @@ mod runs;
 pub(crate) mod sequence;
 mod similar;
 mod stretches;
+mod vocabulary;
 mod window;
 
 use crate::content::Cut;

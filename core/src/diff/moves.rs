@@ -2,7 +2,8 @@
 
 use foldhash::{HashMap, HashMapExt, HashSet};
 
-use super::likeness::{self, Score, Words};
+use super::likeness::{self, Score};
+use super::vocabulary::Words;
 use super::{Differ, sequence};
 use crate::content::digest::Digest;
 use crate::content::keys;

@@ -3,13 +3,15 @@
 //! Such a node is *opened*: its head, its items and its tail become items of the parent's list.
 //! What is inside then keeps its identity, and only tags are inserted or deleted.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::exact::identity;
-use super::likeness::{Score, Words};
+use super::likeness::{self, Score};
 use super::matching::{Hunk, Matching, Row};
+use super::vocabulary::Words;
 use crate::content::digest::Digest;
 use crate::content::keys::Keys;
 use crate::content::{self, Cut, Item, Part};
@@ -24,6 +26,8 @@ const WRAPPER_DEPTH: usize = 2;
 /// What the white space of a small node may grow by.
 const LAYOUT_BYTES: usize = 32;
 const ALIKE: Score = 0.6;
+/// A node so many times as large as another is not read to see whether they are alike.
+const SIZE_RATIO: usize = 5;
 
 /// The nodes that one restructure opens.
 #[derive(Clone, Debug)]
@@ -152,7 +156,7 @@ struct Bag(HashMap<Digest, u32>);
 
 impl Bag {
     fn of(identities: impl Iterator<Item = Digest>) -> Self {
-        let mut counts = HashMap::new();
+        let mut counts = HashMap::with_capacity(identities.size_hint().0);
         identities.for_each(|identity| *counts.entry(identity).or_default() += 1);
         Self(counts)
     }
@@ -204,13 +208,23 @@ impl Search<'_> {
         let (row, range) = pieces;
         let mut cache = HashMap::<usize, Vec<(Digest, u32)>>::new();
         let mut found = Vec::new();
-        for (index, whole) in
-            wholes.1.clone().filter_map(|index| Some((index, wholes.0.node(index)?)))
-        {
+        let is_changed = |&index: &usize| {
+            wholes.0.partner(index).is_none_or(|at| row.text(at) != wholes.0.text(index))
+        };
+        let nodes = wholes.1.clone().filter_map(|index| Some((index, wholes.0.node(index)?)));
+        for (index, whole) in nodes.filter(|(index, _)| is_changed(index)) {
             let may_be_renamed =
                 whole.kind() == Kind::Branch && wholes.0.is_free(index) && content::has_text(whole);
+            let may_be_piece = |at: usize| row.is_free(at) || row.partner(at) == Some(index);
+            // The pieces stand together, and the node that kept the key is one of them.
+            let reaches_partner = |start: usize| {
+                wholes
+                    .0
+                    .partner(index)
+                    .is_none_or(|it| start <= it && (start..it).all(may_be_piece))
+            };
             let is_piece = |at: usize| {
-                (row.is_free(at) || row.partner(at) == Some(index) && row.text(at) != whole.text())
+                may_be_piece(at)
                     && row.node(at).is_some_and(|piece| {
                         (piece.name() == whole.name() || may_be_renamed && content::has_text(piece))
                             && self.can_open(piece)
@@ -219,10 +233,11 @@ impl Search<'_> {
             // Two pieces that are each about as large as the whole are no halves of it.
             let fits = |at: usize| {
                 let sizes =
-                    [at, at + 1].map(|at| row.node(at).map_or(0, |it| it.inner_text().len()));
+                    [at, at + 1].map(|at| row.node(at).map_or(0, |it| it.inner_range().len()));
                 (sizes[0] + sizes[1]) * 5 <= (whole.inner_text().len() + LAYOUT_BYTES) * 8
             };
             let starts: Vec<usize> = (range.start..range.end - 1)
+                .filter(|&at| may_be_piece(at) && may_be_piece(at + 1) && reaches_partner(at))
                 .filter(|&at| fits(at) && is_piece(at) && is_piece(at + 1))
                 .collect();
             if starts.is_empty() || !self.can_open(whole) {
@@ -295,7 +310,7 @@ impl Search<'_> {
             } else {
                 Vec::new()
             },
-            words: Vec::new(),
+            words: HashMap::new(),
             bag: None,
             row,
             free,
@@ -329,7 +344,7 @@ struct Pool<'a, 'd> {
     has_text: bool,
     names: HashSet<&'d str>,
     nodes: Vec<Node<'d>>,
-    words: Vec<Words>,
+    words: HashMap<NodeId, Words>,
     bag: Option<Bag>,
 }
 
@@ -350,17 +365,21 @@ impl Pool<'_, '_> {
             })
     }
 
-    /// How like `node` the likest namesake here is.
+    /// How like `node` the likest namesake of about its size is.
     fn likeness(&mut self, node: Node<'_>) -> Score {
         if self.nodes.is_empty() || !self.names.contains(node.name()) {
             return 0.0;
         }
-        if self.words.is_empty() {
-            self.words = self.nodes.iter().map(|&node| Words::of(node)).collect();
-        }
-        let words = Words::of(node);
-        let namesakes = self.nodes.iter().zip(&self.words).filter(|it| it.0.name() == node.name());
-        namesakes.map(|(_, other)| words.likeness(other)).fold(0.0, Score::max)
+        let words = LazyCell::new(|| Words::of(node));
+        let is_comparable = |other: &&Node<'_>| {
+            let sizes = [node, **other].map(|it| it.text().len());
+            sizes[0].max(sizes[1]) <= sizes[0].min(sizes[1]) * SIZE_RATIO
+                && other.name() == node.name()
+        };
+        let likeness = |&other: &Node<'_>| {
+            likeness::of(&words, self.words.entry(other.id()).or_insert_with(|| Words::of(other)))
+        };
+        self.nodes.iter().filter(is_comparable).map(likeness).fold(0.0, Score::max)
     }
 
     fn find_content(&mut self, search: &Search<'_>, wrapper: Node<'_>, depth: usize) -> Found {

@@ -9,6 +9,7 @@ use crate::tree::Node;
 const MARGIN_BYTES: u32 = 512;
 /// Bytes compared at once, to let `memcmp` do the work.
 const BLOCK: usize = 256;
+const WORD: usize = 8;
 
 /// A stretch of a node's content, or the value of one of its fields.
 #[derive(Clone, Copy, Debug)]
@@ -70,12 +71,18 @@ fn parts(cut: Cut, byte: u8) -> bool {
 pub(super) fn common_prefix(left: &[u8], right: &[u8]) -> usize {
     let blocks = left.chunks_exact(BLOCK).zip(right.chunks_exact(BLOCK));
     let same = blocks.take_while(|(left, right)| left == right).count() * BLOCK;
+    let words = left[same..].as_chunks::<WORD>().0.iter().zip(right[same..].as_chunks::<WORD>().0);
+    let same = same + words.take_while(|(left, right)| left == right).count() * WORD;
     same + left[same..].iter().zip(&right[same..]).take_while(|(left, right)| left == right).count()
 }
 
 fn common_suffix(left: &[u8], right: &[u8]) -> usize {
     let blocks = left.rchunks_exact(BLOCK).zip(right.rchunks_exact(BLOCK));
     let same = blocks.take_while(|(left, right)| left == right).count() * BLOCK;
+    let [left_words, right_words] =
+        [left, right].map(|bytes| bytes[..bytes.len() - same].as_rchunks::<WORD>().1.iter().rev());
+    let words = left_words.zip(right_words);
+    let same = same + words.take_while(|(left, right)| left == right).count() * WORD;
     let rest = left.iter().rev().zip(right.iter().rev()).skip(same);
     same + rest.take_while(|(left, right)| left == right).count()
 }

@@ -26,7 +26,7 @@ use self::entities::{Entities, References};
 use self::prolog::Settings;
 use self::tags::{Attribute, Open};
 use self::traits::RootPrefixes;
-pub(crate) use self::traits::Traits;
+pub(crate) use self::traits::{Traits, name_length};
 use crate::breaches::DeclaredEntities;
 use crate::format::Limits;
 use crate::problem::{Fault, Problem};

@@ -75,7 +75,7 @@ impl Context<'_> {
                 "?xml" => settings = Settings::read(&mut Cursor::new(head, "<?xml".len())),
                 "!DOCTYPE" => doctype = Some(node.text()),
                 _ => {
-                    let fields = head::attributes(head, head::name_end(head));
+                    let fields = head::attributes(head, head.len(), head::name_end(head));
                     let prefixes = RootPrefixes::declared_by(fields.map(|field| field.name(head)));
                     return settings == Ok(self.settings)
                         && doctype == self.doctype

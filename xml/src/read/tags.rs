@@ -78,9 +78,9 @@ impl<'t> Reader<'t> {
         self.offset = tag.end.offset;
         if tag.end.is_empty {
             let end = self.offset;
-            self.tree.leaf(Kind::Branch, traits.into(), start..end, end..end);
+            self.tree.leaf(Kind::Branch, traits.tag(tag.name), start..end, end..end);
         } else {
-            self.tree.open(Kind::Branch, traits.into(), start..self.offset);
+            self.tree.open(Kind::Branch, traits.tag(tag.name), start..self.offset);
             self.open.push(Open { name: tag.name, traits, is_excused });
         }
         Ok(())

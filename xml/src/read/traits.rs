@@ -6,7 +6,7 @@ use super::tags::{Attribute, FEW_ATTRIBUTES};
 
 /// A set of facts about one element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Traits(u16);
+pub(crate) struct Traits(u8);
 
 impl Traits {
     pub const NONE: Self = Self(0);
@@ -57,6 +57,12 @@ impl Traits {
         self.with(Self::NEEDS_SCOPE, !is_vouched_for || may_clash)
     }
 
+    /// The tag of the element called `name`: its traits below, and the name's length above.
+    #[inline]
+    pub(super) fn tag(self, name: &str) -> Tag {
+        Tag(u16::from_le_bytes([self.0, name.len().try_into().unwrap_or(0)]))
+    }
+
     #[inline]
     pub(super) fn with(self, other: Self, applies: bool) -> Self {
         if applies { Self(self.0 | other.0) } else { self }
@@ -66,15 +72,14 @@ impl Traits {
 impl From<Tag> for Traits {
     #[inline]
     fn from(tag: Tag) -> Self {
-        Self(tag.0)
+        Self(tag.0 as u8)
     }
 }
 
-impl From<Traits> for Tag {
-    #[inline]
-    fn from(traits: Traits) -> Self {
-        Self(traits.0)
-    }
+/// The length of an element's name, if its tag has room for it.
+#[inline]
+pub(crate) fn name_length(tag: Tag) -> Option<usize> {
+    Some(usize::from(tag.0 >> u8::BITS)).filter(|&length| length > 0)
 }
 
 /// The prefixes that the root element declares, which are in scope everywhere.
