@@ -70,6 +70,17 @@ pub trait Format: Sync {
             Err(error) => vec![Breach::new(error.to_string()).at(error.offset..error.offset)],
         }
     }
+
+    /// The same as [`breaches`](Format::breaches). `like` is the version that `text` seems to
+    /// share most with, which a format may use to read less.
+    fn breaches_beside(
+        &self,
+        text: &str,
+        base: &Document<'_>,
+        _like: &Document<'_>,
+    ) -> Vec<Breach> {
+        self.breaches(text, base)
+    }
 }
 
 /// Why a text is not a document of its format.

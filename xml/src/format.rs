@@ -161,8 +161,12 @@ impl Format for Xml {
     }
 
     fn breaches(&self, text: &str, base: &Document<'_>) -> Vec<Breach> {
+        self.breaches_beside(text, base, base)
+    }
+
+    fn breaches_beside(&self, text: &str, base: &Document<'_>, like: &Document<'_>) -> Vec<Breach> {
         let entities = breaches::declared_entities(base);
-        let job = Job { required_entities: Some(&entities), ..self.job(Some(base)) };
+        let job = Job { required_entities: Some(&entities), ..self.job(Some(like)) };
         breaches::gather(self.problems(text, &job), base, &entities)
     }
 }

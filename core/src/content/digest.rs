@@ -19,6 +19,13 @@ impl Digest {
         Self(xxh3_64(text.as_bytes()))
     }
 
+    /// Of the length of `text`, and of so many `bytes` at each of its ends.
+    pub fn of_ends(text: &str, bytes: usize) -> Self {
+        let (front, rest) = text.as_bytes().split_at(bytes.min(text.len()));
+        let back = &rest[rest.len().saturating_sub(bytes)..];
+        Self(xxh3_64(front) ^ xxh3_64(back).rotate_left(1)).beside(Self(text.len() as u64))
+    }
+
     #[must_use]
     pub fn and_bytes(self, text: &str) -> Self {
         Self(xxh3_64_with_seed(text.as_bytes(), self.0))

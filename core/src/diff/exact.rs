@@ -14,6 +14,8 @@ use crate::work;
 
 /// A node of this size is told by its bytes, since reading its content would cost more.
 const LARGE_NODE: u32 = 2048;
+/// How much of each end of a node is hashed to look for its copy.
+const GLANCE_BYTES: usize = 240;
 /// About how many children of two large nodes are compared to see whether they are one.
 const SAMPLED_CHILDREN: usize = 6;
 
@@ -44,13 +46,14 @@ pub(super) fn pair(matching: &mut Matching<'_>, keys: &Keys<'_>, openings: &[Ope
 fn pair_copies(matching: &mut Matching<'_>) {
     let hashed = |row: &Row<'_>| -> (Vec<usize>, Vec<Digest>) {
         let nodes: Vec<usize> = row.free_nodes(row.all()).map(|(index, _)| index).collect();
-        let bytes = nodes.iter().map(|&index| row.items[index].span.len() as usize).sum();
-        let digests = work::map(&nodes, bytes, |&index| Digest::of_bytes(row.text(index)));
+        let bytes = nodes.len() * GLANCE_BYTES;
+        let digests =
+            work::map(&nodes, bytes, |&index| Digest::of_ends(row.text(index), GLANCE_BYTES));
         (nodes, digests)
     };
     let (olds, news) = (hashed(&matching.old), hashed(&matching.new));
     for (old, new) in sequence::unique_pairs(&olds.1, &news.1) {
-        matching.link(olds.0[old], news.0[new]);
+        matching.link_copies(olds.0[old], news.0[new]);
     }
 }
 

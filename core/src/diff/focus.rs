@@ -1,4 +1,4 @@
-//! Spares the diff of what only one side changed.
+//! Spares the diff of what only one side changed, or two alike.
 //!
 //! A node that the other sides left alone is copied from its side whole, so its log would never be
 //! read. Such a node gets a *shallow* log, which replaces all its content. Only a move could make
@@ -7,16 +7,38 @@
 
 use super::Differ;
 use crate::content::Cut;
-use crate::log::{Fate, Impact, Log, NodeLog, Op, Pairing, Run, Stuff};
+use crate::log::{Fate, Impact, Log, NodeLog, Op, Pairing, Run, Shift, Stuff};
 use crate::span::Span;
 use crate::tree::{Document, Node};
 
-/// Whether every one of `others` has `old` as the base has it.
-pub(super) fn is_left_alone(others: &[Log<'_>], old: Node<'_>) -> bool {
-    others.iter().all(|log| matches!(log.fate(old), Fate::Untouched))
+/// The log of a node that needs no diff: all of `others` left it alone, or one changed it alike.
+pub(super) fn spared(
+    others: &[Log<'_>],
+    old: Node<'_>,
+    new: Node<'_>,
+    cut: Cut,
+) -> Option<NodeLog> {
+    let mut is_left_alone = true;
+    for other in others {
+        let fate = other.fate(old);
+        is_left_alone &= matches!(fate, Fate::Untouched);
+        if let Fate::Edited(log) = fate
+            && let twin = other.side.node(log.new)
+            && twin.text() == new.text()
+            && twin.descendants().len() == new.descendants().len()
+            // Reorders have been taken out of that log.
+            && !other.moves.reorders_any(old.ids_below())
+        {
+            let bytes = new.whole().start.wrapping_sub(twin.whole().start);
+            let mut log = log.shifted(Shift { bytes, nodes: new.id().0.wrapping_sub(twin.id().0) });
+            log.is_rekeyed = false;
+            return Some(log);
+        }
+    }
+    is_left_alone.then(|| shallow(old, new, cut))
 }
 
-pub(super) fn shallow(old: Node<'_>, new: Node<'_>, cut: Cut) -> NodeLog {
+fn shallow(old: Node<'_>, new: Node<'_>, cut: Cut) -> NodeLog {
     let [was, is] = [old, new].map(|node| cut.tighten(node.document().text(), node.inner()));
     let pairing = if was.is_empty() || is.is_empty() { Pairing::Alone } else { Pairing::Replacing };
     let runs = [

@@ -128,6 +128,14 @@ impl<'d> Matching<'d> {
         self.new.partners[new] = Partner::Same(old as u32);
     }
 
+    /// Pairs two items if they have the same bytes.
+    pub fn link_copies(&mut self, old: usize, new: usize) {
+        if self.old.text(old) == self.new.text(new) {
+            self.old.partners[old] = Partner::Copy(new as u32);
+            self.new.partners[new] = Partner::Copy(old as u32);
+        }
+    }
+
     pub fn is_guessed(&self, old: usize) -> bool {
         matches!(self.old.partners[old], Partner::Like(_))
     }

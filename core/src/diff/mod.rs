@@ -30,6 +30,7 @@ pub(crate) use agreement::agree;
 use matching::Matching;
 use recorded::Provenance;
 use restructure::{Opening, may_wrap};
+use window::Ends;
 pub(crate) use window::Window;
 
 /// How many layers of wrappers are opened in one list.
@@ -78,11 +79,13 @@ pub(crate) struct Differ<'r> {
     provenance: Option<&'r Provenance>,
     /// The other sides' logs, if only what they touch needs a real log.
     others: Option<&'r [Log<'r>]>,
+    /// Those of the list that is being diffed, for the lists inside it.
+    ends: Option<&'r Ends>,
 }
 
 impl<'r> Differ<'r> {
     pub fn new(rules: &'r dyn Rules) -> Self {
-        Self { rules, provenance: None, others: None }
+        Self { rules, provenance: None, others: None, ends: None }
     }
 
     fn log<'t>(self, base: &Document<'t>, side: &Document<'t>) -> Log<'t> {
@@ -106,8 +109,8 @@ impl<'r> Differ<'r> {
 
     fn node(self, old: Node<'_>, new: Node<'_>) -> NodeLog {
         let cut = Cut::of(old, &self.rules.level(old));
-        if self.others.is_some_and(|others| focus::is_left_alone(others, old)) {
-            return focus::shallow(old, new, cut);
+        if let Some(log) = self.others.and_then(|others| focus::spared(others, old, new, cut)) {
+            return log;
         }
         let mut log = self.list(Window::content(old), Window::content(new), cut);
         if old.head() != new.head() && Digest::of_head(old) != Digest::of_head(new) {
@@ -122,16 +125,17 @@ impl<'r> Differ<'r> {
             let (matching, openings) = self.pair(Matching::between(old, new, &[], cut));
             return runs::build(self, &matching, &openings, [old, new], [old, new]);
         }
-        let narrow = window::narrow(old, new, cut);
-        if let Some(log) = runs::at_sight(self, [old, new], [narrow.0, narrow.1], cut) {
+        let (narrow, ends) = window::narrow(old, new, cut, self.ends.copied().unwrap_or_default());
+        let inner = Differ { ends: Some(&ends), ..self };
+        if let Some(log) = runs::at_sight(inner, [old, new], narrow, cut) {
             return log;
         }
         let (old_part, new_part) =
-            window::with_margin(old, narrow.0, narrow.1, cut).unwrap_or(narrow);
+            window::with_margin(old, narrow[0], narrow[1], cut).unwrap_or(narrow.into());
         let stretches = stretches::find(old_part, new_part);
         let (matching, openings) =
             self.pair(Matching::between(old_part, new_part, &stretches, cut));
-        runs::build(self, &matching, &openings, [old, new], [old_part, new_part])
+        runs::build(inner, &matching, &openings, [old, new], [old_part, new_part])
     }
 
     /// Whether two nodes that are all that differs between two lists are surely one.

@@ -219,12 +219,12 @@ impl<'d> Finder<'d> {
             let parent = old_nodes.first().and_then(|node| node.parent());
             let background = parent.map_or(Vec::new(), |it| likeness::background(it, &old_nodes));
             let mut candidates = likeness::candidates(&old_nodes, &new_nodes, &background);
+            candidates.retain(|it| it.score >= ALIKE_KEYED && it.shared >= 1.0);
             candidates.retain(|it| {
                 let (old, new) = (olds[old_indices[it.old]], news[new_indices[it.new]]);
                 let is_alike =
                     match (keys::portable(rules, old.node), keys::portable(rules, new.node)) {
-                        (Some(old), Some(new)) if old != new => false,
-                        (Some(_), Some(_)) => it.score >= ALIKE_KEYED && it.shared >= 1.0,
+                        (Some(old), Some(new)) => old == new,
                         _ => it.score >= ALIKE && it.shared >= OWN_WORDS,
                     };
                 is_alike && may_be_one(old, new)

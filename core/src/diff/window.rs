@@ -94,14 +94,48 @@ pub(super) fn common_ends(left: &str, right: &str) -> usize {
     prefix + common_suffix(&left[prefix..], &right[prefix..])
 }
 
-/// The parts of two lists between their common ends, cut between items.
-pub(super) fn narrow<'o, 'n>(
-    old: Window<'o>,
-    new: Window<'n>,
+/// The bytes that two lists share at their ends: each end in the base and in the side. The lists
+/// inside them need not compare those bytes again.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Ends {
+    front: [Span; 2],
+    back: [Span; 2],
+}
+
+impl Ends {
+    fn common_prefix(self, old: Window<'_>, new: Window<'_>) -> u32 {
+        let [in_old, in_new] = self.front;
+        let known = (in_old.end.checked_sub(old.span.start))
+            .filter(|&known| {
+                known <= in_old.len() && new.span.start.checked_add(known) == Some(in_new.end)
+            })
+            .map_or(0, |known| known.min(old.span.len()).min(new.span.len()));
+        known + common_prefix(&old.bytes()[known as usize..], &new.bytes()[known as usize..]) as u32
+    }
+
+    /// Of what follows the first `prefix` bytes.
+    fn common_suffix(self, old: Window<'_>, new: Window<'_>, prefix: u32) -> u32 {
+        let [in_old, in_new] = self.back;
+        let known = (old.span.end.checked_sub(in_old.start))
+            .filter(|&known| known <= in_old.len() && in_new.start + known == new.span.end)
+            .map_or(0, |known| known.min(old.span.len().min(new.span.len()) - prefix));
+        let [old, new] =
+            [old, new].map(|it| &it.bytes()[prefix as usize..(it.span.len() - known) as usize]);
+        known + common_suffix(old, new) as u32
+    }
+}
+
+/// The parts of two lists between their common ends, cut between items, and those ends uncut.
+/// `outer` are the ends of some lists around these.
+pub(super) fn narrow<'d>(
+    old: Window<'d>,
+    new: Window<'d>,
     cut: Cut,
-) -> (Window<'o>, Window<'n>) {
+    outer: Ends,
+) -> ([Window<'d>; 2], Ends) {
     // A group has no tail, so the same bytes can end inside one in one list and not in the other.
-    let mut prefix = common_prefix(old.bytes(), new.bytes()) as u32;
+    let mut prefix = outer.common_prefix(old, new);
+    let front = [old, new].map(|it| Span::new(it.span.start, it.span.start + prefix));
     loop {
         let at = |list: Window<'_>| {
             list.boundary_before(list.span.start + prefix, cut) - list.span.start
@@ -112,8 +146,8 @@ pub(super) fn narrow<'o, 'n>(
         }
         prefix = shorter;
     }
-    let rests = (&old.bytes()[prefix as usize..], &new.bytes()[prefix as usize..]);
-    let mut suffix = common_suffix(rests.0, rests.1) as u32;
+    let mut suffix = outer.common_suffix(old, new, prefix);
+    let back = [old, new].map(|it| Span::new(it.span.end - suffix, it.span.end));
     let at = |list: Window<'_>, suffix: u32| {
         let offset = list.span.end - suffix;
         let is_clear = (offset == list.span.start + prefix
@@ -129,7 +163,7 @@ pub(super) fn narrow<'o, 'n>(
         suffix = shorter;
     }
     let inner = |span: Span| Span::new(span.start + prefix, span.end - suffix);
-    (Window { span: inner(old.span), ..old }, Window { span: inner(new.span), ..new })
+    ([old, new].map(|list| Window { span: inner(list.span), ..list }), Ends { front, back })
 }
 
 /// The narrowed parts with some of their common end given back, if there is any.

@@ -6,10 +6,12 @@
 mod changes;
 mod fate;
 mod kept;
+mod shift;
 
 pub use changes::{Change, ChangeKind};
 pub(crate) use fate::{Fate, Origin};
 pub use kept::Kept;
+pub(crate) use shift::Shift;
 
 use crate::span::Span;
 use crate::tree::{Document, NodeId};
@@ -150,8 +152,15 @@ pub(crate) enum Op<Nested = Box<NodeLog>> {
 
 impl Run {
     pub fn borrowed(&self) -> Run<&NodeLog> {
-        let op = match self.op {
-            Op::Edit(ref log) => Op::Edit(&**log),
+        Run { old: self.old, new: self.new, op: self.op.map(|log| &**log) }
+    }
+}
+
+impl<Nested> Op<Nested> {
+    /// The same operation, with another log for an edit.
+    pub fn map<'o, Other>(&'o self, nested: impl FnOnce(&'o Nested) -> Other) -> Op<Other> {
+        match *self {
+            Op::Edit(ref log) => Op::Edit(nested(log)),
             Op::Keep => Op::Keep,
             Op::Respell => Op::Respell,
             Op::Delete(stuff, pairing) => Op::Delete(stuff, pairing),
@@ -159,12 +168,9 @@ impl Run {
             Op::KeepTag(edge, old, new) => Op::KeepTag(edge, old, new),
             Op::DeleteTag => Op::DeleteTag,
             Op::InsertTag(edge, new) => Op::InsertTag(edge, new),
-        };
-        Run { old: self.old, new: self.new, op }
+        }
     }
-}
 
-impl<Nested> Op<Nested> {
     pub fn deletes(&self) -> bool {
         matches!(self, Self::Delete(..) | Self::DeleteTag)
     }
@@ -274,9 +280,18 @@ impl Moves {
 
     /// Whether a base node in `ids` went to another parent.
     pub fn exports_any(&self, ids: std::ops::Range<NodeId>) -> bool {
+        self.reaches(ids).any(|reach| reach == Reach::Across)
+    }
+
+    /// Whether a base node in `ids` moved among its siblings.
+    pub fn reorders_any(&self, ids: std::ops::Range<NodeId>) -> bool {
+        self.reaches(ids).any(|reach| reach == Reach::Reorder)
+    }
+
+    fn reaches(&self, ids: std::ops::Range<NodeId>) -> impl Iterator<Item = Reach> {
         let first = self.by_old.partition_point(|entry| entry.0 < ids.start);
-        let mut inside = self.by_old[first..].iter().take_while(|entry| entry.0 < ids.end);
-        inside.any(|entry| self.by_new[entry.1 as usize].reach == Reach::Across)
+        let inside = self.by_old[first..].iter().take_while(move |entry| entry.0 < ids.end);
+        inside.map(|entry| self.by_new[entry.1 as usize].reach)
     }
 
     /// The moves from another parent whose nodes in the side are in `ids`, in order.

@@ -31,11 +31,19 @@ impl<'m> Inspector<'m> {
         Self { inputs, plain_base, inherited: None, outlived: HashMap::new() }
     }
 
-    fn all_breaches(&self, text: &str) -> Vec<Breach> {
+    /// The version that `text` shares most with, to judge by its length.
+    fn nearest(&self, text: &str) -> &'m Document<'m> {
+        // A format would not know its own nodes among pairs.
+        let sides =
+            self.inputs.logs.iter().map(|log| &log.side).filter(|_| !self.inputs.rules.has_pairs());
+        sides.min_by_key(|side| side.text().len().abs_diff(text.len())).unwrap_or(self.plain_base)
+    }
+
+    fn all_breaches(&self, text: &str, like: &Document<'_>) -> Vec<Breach> {
         let rules = self.inputs.rules;
-        let mut breaches = self.plain_base.format().breaches(text, self.plain_base);
+        let mut breaches = self.plain_base.format().breaches_beside(text, self.plain_base, like);
         if rules.has_constraints()
-            && let Ok(merged) = self.plain_base.read_version(text)
+            && let Ok(merged) = like.read_version(text)
         {
             breaches.extend(rules.breaches(&merged.paired(rules), self.inputs.base));
         }
@@ -44,9 +52,13 @@ impl<'m> Inspector<'m> {
 
     /// What `text` breaks that no side does.
     pub fn new_breaches(&mut self, text: &str) -> Vec<Breach> {
-        let mut breaches = self.all_breaches(text);
+        let mut breaches = self.all_breaches(text, self.nearest(text));
         if !breaches.is_empty() && self.inherited.is_none() {
-            let own = self.inputs.logs.iter().flat_map(|log| self.all_breaches(log.side.text()));
+            let own = self
+                .inputs
+                .logs
+                .iter()
+                .flat_map(|log| self.all_breaches(log.side.text(), self.plain_base));
             self.inherited = Some(own.map(|breach| breach.cause).collect());
         }
         breaches.retain(|breach| self.inherited.iter().all(|own| !own.contains(&breach.cause)));
