@@ -41,6 +41,11 @@ impl Mode {
         Self(self.0 ^ sides.into_iter().fold(0, |flipped, side| flipped | (side.0 ^ self.0)))
     }
 
+    /// Whether a file that is made with `mode` gets it, under a mask that leaves `self`.
+    pub fn allows(self, mode: Self) -> bool {
+        cfg!(unix) && mode.0 & !self.0 == 0
+    }
+
     pub fn set(self, file: &File) -> io::Result<()> {
         #[cfg(unix)]
         let permissions = std::os::unix::fs::PermissionsExt::from_mode(self.0);

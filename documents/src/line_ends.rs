@@ -24,8 +24,16 @@ impl LineEnds {
             return memchr(b'\n', bytes).map(|_| Self::Lf);
         }
         let feeds = memchr_iter(b'\n', bytes).count();
-        let pairs =
-            memchr_iter(b'\r', bytes).filter(|at| bytes.get(at + 1) == Some(&b'\n')).count();
+        // Counted in bytes, which is done many at a time.
+        let blocks = bytes.chunks(128).zip(bytes[1..].chunks(128));
+        let count = |(block, next): (&[u8], &[u8])| -> u8 {
+            block
+                .iter()
+                .zip(next)
+                .map(|(&one, &two)| u8::from((one == b'\r') & (two == b'\n')))
+                .sum()
+        };
+        let pairs: usize = blocks.map(count).map(usize::from).sum();
         let returns = memchr_iter(b'\r', bytes).count();
         Some(match feeds {
             0 => Self::Cr,

@@ -68,6 +68,8 @@ pub(crate) struct Output {
     journal: Journal,
     /// Where files are written before they get their names.
     work: PathBuf,
+    /// The permissions that new files and folders can be given as they are made.
+    unmasked: Mode,
     reserved: Vec<Name>,
     earlier: BTreeMap<Name, Earlier>,
     /// Those of `earlier` that this run has a result for.
@@ -93,8 +95,20 @@ impl Output {
         for thread in 0..rayon::current_num_threads() {
             fs::create_dir_all(work.join(thread.to_string())).map_err(problem)?;
         }
+        let unmasked = Mode::of(&fs::metadata(&work).map_err(problem)?);
         let (renewed, clearing) = Default::default();
-        Ok(Self { root, shard, journal, work, reserved, earlier, renewed, clearing, overwrites })
+        Ok(Self {
+            root,
+            shard,
+            journal,
+            work,
+            unmasked,
+            reserved,
+            earlier,
+            renewed,
+            clearing,
+            overwrites,
+        })
     }
 
     pub fn case(&self) -> Case {
@@ -189,8 +203,10 @@ impl Output {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode.0);
         let mut file = options.write(true).create_new(true).open(&temporary)?;
         file.write_all(content.bytes)?;
-        // Some file systems have no permissions to set.
-        let _ = mode.set(&file);
+        if !self.unmasked.allows(mode) {
+            // Some file systems have no permissions to set.
+            let _ = mode.set(&file);
+        }
         Ok(temporary)
     }
 
@@ -207,6 +223,7 @@ impl Output {
             #[cfg(unix)]
             std::os::unix::fs::DirBuilderExt::mode(&mut builder, mode.0);
             match builder.create(&path) {
+                Ok(()) if self.unmasked.allows(mode) => {}
                 Ok(()) => drop(File::open(&path).and_then(|folder| mode.set(&folder))),
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                 Err(error) => return Err(error),

@@ -172,13 +172,11 @@ impl Digest {
 
 /// Whether all white space in `text` is single spaces between words.
 fn is_plainly_spaced(text: &str) -> bool {
-    let mut after_space = true;
-    for byte in text.bytes() {
-        let is_space = space::is_space(byte);
-        if is_space && (after_space || byte != b' ') {
-            return false;
-        }
-        after_space = is_space;
-    }
-    !after_space || text.is_empty()
+    let bytes = text.as_bytes();
+    let Some((&first, rest)) = bytes.split_first() else { return true };
+    // With no early way out, this is done many bytes at a time.
+    let is_odd = bytes.iter().zip(rest).fold(false, |is_odd, (&byte, &next)| {
+        is_odd | matches!(next, b'\n' | b'\t' | b'\r') | (byte == b' ') & (next == b' ')
+    });
+    !is_odd && !space::is_space(first) && rest.last() != Some(&b' ')
 }

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashMapExt};
 
 use super::matching::{Hunk, Matching, Row};
-use super::restructure::Opening;
+use super::restructure::{Opening, may_wrap};
 use super::sequence::{self, Pair};
 use super::window;
 use crate::content::digest::Digest;
@@ -25,6 +25,9 @@ pub(super) fn pair(matching: &mut Matching<'_>, keys: &Keys<'_>, openings: &[Ope
     if !is_prose {
         pair_copies(matching);
     }
+    if [&matching.old, &matching.new].iter().any(|row| row.free(row.all()).next().is_none()) {
+        return;
+    }
     let kept_tags: HashMap<_, _> = openings.iter().flat_map(Opening::kept_tags).collect();
     let old = identities(&matching.old, matching.cut, keys, |tag| (0, tag));
     let new = identities(&matching.new, matching.cut, keys, |tag| {
@@ -39,6 +42,7 @@ pub(super) fn pair(matching: &mut Matching<'_>, keys: &Keys<'_>, openings: &[Ope
     }
     slide_down(matching, &old, &new);
     pair_large_lookalikes(matching);
+    pair_large_by_head(matching, keys);
     pair_reordered_repeats(matching, &old, &new);
 }
 
@@ -190,6 +194,38 @@ fn look_alike(old: Node<'_>, new: Node<'_>) -> bool {
     }
     let sizes = [old.text().len(), new.text().len()];
     compared > 0 && shared * 4 >= compared * 3 && sizes[0].abs_diff(sizes[1]) * 4 <= sizes[0]
+}
+
+/// Pairs large nodes whose head has fields and stands once in each version of the list, without
+/// reading them. Such a head is as good as a key.
+fn pair_large_by_head(matching: &mut Matching<'_>, keys: &Keys<'_>) {
+    let is_large = |node: &Node<'_>| node.whole().len() >= LARGE_NODE;
+    let mut waiting = HashMap::<&str, [(Option<usize>, usize); 2]>::new();
+    for (version, row) in [&matching.old, &matching.new].into_iter().enumerate() {
+        for (index, node) in row.free_nodes(row.all()).filter(|it| is_large(&it.1)) {
+            waiting.entry(node.head()).or_default()[version].0 = Some(index);
+        }
+    }
+    waiting.retain(|_, [old, new]| old.0.and(new.0).is_some());
+    if waiting.is_empty() {
+        return;
+    }
+    for (version, row) in [&matching.old, &matching.new].into_iter().enumerate() {
+        for child in row.parent.children() {
+            waiting.entry(child.head()).and_modify(|found| found[version].1 += 1);
+        }
+    }
+    for found in waiting.into_values() {
+        if let [(Some(old), 1), (Some(new), 1)] = found
+            && let Some((was, is)) = matching.nodes(old, new)
+            && !was.fields().is_empty()
+            && !may_wrap(was, is)
+            && !may_wrap(is, was)
+            && keys.of(was) == keys.of(is)
+        {
+            matching.guess(old, new);
+        }
+    }
 }
 
 /// Pairs, in order, equal nodes that repeat and were reordered.

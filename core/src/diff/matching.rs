@@ -171,7 +171,8 @@ impl<'d> Matching<'d> {
 
     /// The pairs that stay in place. The others are reorders.
     pub fn anchors(&self) -> Vec<Pair> {
-        let mut pairs: Vec<Pair> = self.pairs().collect();
+        let mut pairs = Vec::with_capacity(self.old.items.len());
+        pairs.extend(self.pairs());
         if pairs.is_sorted_by_key(|pair| pair.1) {
             return pairs;
         }

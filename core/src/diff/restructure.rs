@@ -230,11 +230,13 @@ impl Search<'_> {
                             && self.can_open(piece)
                     })
             };
-            // Two pieces that are each about as large as the whole are no halves of it.
+            // Pieces are smaller than the whole, and together not much larger.
             let fits = |at: usize| {
                 let sizes =
                     [at, at + 1].map(|at| row.node(at).map_or(0, |it| it.inner_range().len()));
-                (sizes[0] + sizes[1]) * 5 <= (whole.inner_text().len() + LAYOUT_BYTES) * 8
+                let size = whole.inner_range().len();
+                sizes[0].max(sizes[1]) < size
+                    && (sizes[0] + sizes[1]) * 5 <= (size + LAYOUT_BYTES) * 8
             };
             let starts: Vec<usize> = (range.start..range.end - 1)
                 .filter(|&at| may_be_piece(at) && may_be_piece(at + 1) && reaches_partner(at))

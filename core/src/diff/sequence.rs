@@ -7,6 +7,8 @@ use crate::content::digest::Digest;
 
 /// The longest pair of lists, taken together, that is searched in full.
 const SEARCH_ITEMS: usize = 3000;
+/// Up to so many pairs, comparing each is quicker than building a table.
+const FEW_PAIRS: usize = 256;
 /// How often long lists are divided at the members that they hold once.
 const DIVISIONS: usize = 4;
 
@@ -47,6 +49,16 @@ pub(crate) fn unique_pairs(old: &[Digest], new: &[Digest]) -> Vec<Pair> {
         InOld,
         InBoth(u32),
         Repeated,
+    }
+    if old.len() * new.len() <= FEW_PAIRS {
+        let only = |list: &[Digest], digest: &Digest| {
+            let first = list.iter().position(|it| it == digest)?;
+            (!list[first + 1..].contains(digest)).then_some(first)
+        };
+        return old
+            .iter()
+            .filter_map(|it| only(new, it).and_then(|to| Some((only(old, it)?, to))))
+            .collect();
     }
     let mut seen = HashMap::with_capacity(old.len());
     for digest in old {
@@ -90,7 +102,7 @@ fn collect_common(old: &[Digest], new: &[Digest], at: Pair, divisions: usize, ou
     let (old, new, at) = (&old[prefix..], &new[prefix..], (at.0 + prefix, at.1 + prefix));
     let suffix = old.iter().rev().zip(new.iter().rev()).take_while(|(old, new)| old == new).count();
     let (old, new) = (&old[..old.len() - suffix], &new[..new.len() - suffix]);
-    if old.is_empty() || new.is_empty() {
+    if old.len() * new.len() <= FEW_PAIRS && !old.iter().any(|it| new.contains(it)) {
         // Nothing is left to pair.
     } else if old.len() + new.len() <= SEARCH_ITEMS {
         out.extend(search(old, new).map(|pair| (at.0 + pair.0, at.1 + pair.1)));

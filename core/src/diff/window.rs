@@ -69,22 +69,22 @@ fn parts(cut: Cut, byte: u8) -> bool {
 }
 
 pub(super) fn common_prefix(left: &[u8], right: &[u8]) -> usize {
-    let blocks = left.chunks_exact(BLOCK).zip(right.chunks_exact(BLOCK));
-    let same = blocks.take_while(|(left, right)| left == right).count() * BLOCK;
-    let words = left[same..].as_chunks::<WORD>().0.iter().zip(right[same..].as_chunks::<WORD>().0);
-    let same = same + words.take_while(|(left, right)| left == right).count() * WORD;
-    same + left[same..].iter().zip(&right[same..]).take_while(|(left, right)| left == right).count()
+    fn on_from<const STEP: usize>(same: usize, both: [&[u8]; 2]) -> usize {
+        let [left, right] = both.map(|bytes| bytes[same..].as_chunks::<STEP>().0);
+        same + left.iter().zip(right).take_while(|(left, right)| left == right).count() * STEP
+    }
+    let both = [left, right];
+    on_from::<1>(on_from::<WORD>(on_from::<BLOCK>(0, both), both), both)
 }
 
 fn common_suffix(left: &[u8], right: &[u8]) -> usize {
-    let blocks = left.rchunks_exact(BLOCK).zip(right.rchunks_exact(BLOCK));
-    let same = blocks.take_while(|(left, right)| left == right).count() * BLOCK;
-    let [left_words, right_words] =
-        [left, right].map(|bytes| bytes[..bytes.len() - same].as_rchunks::<WORD>().1.iter().rev());
-    let words = left_words.zip(right_words);
-    let same = same + words.take_while(|(left, right)| left == right).count() * WORD;
-    let rest = left.iter().rev().zip(right.iter().rev()).skip(same);
-    same + rest.take_while(|(left, right)| left == right).count()
+    fn back_from<const STEP: usize>(same: usize, both: [&[u8]; 2]) -> usize {
+        let [left, right] =
+            both.map(|bytes| bytes[..bytes.len() - same].as_rchunks::<STEP>().1.iter().rev());
+        same + left.zip(right).take_while(|(left, right)| left == right).count() * STEP
+    }
+    let both = [left, right];
+    back_from::<1>(back_from::<WORD>(back_from::<BLOCK>(0, both), both), both)
 }
 
 /// How many bytes two texts share at their ends.

@@ -1,5 +1,7 @@
 //! Insertions that are known by a key, or by a name that stands only once.
 
+use std::cell::LazyCell;
+
 use foldhash::HashSet;
 
 use super::keyless::holds;
@@ -15,6 +17,9 @@ use crate::merge::list::clashes::digests;
 use crate::rules::Occurs;
 use crate::tree::{Kind, Node};
 
+/// A run is compared once for each of its nodes, so only up to this size.
+const COMPARED_RUN_BYTES: u32 = 16 << 10;
+
 /// The children that a side gave another key: their cells, tracks and new versions.
 pub(super) fn rekeyed<'m>(list: &List<'m>, cells: &Cells<'m>) -> Vec<(usize, usize, Node<'m>)> {
     let rules = list.engine.inputs.rules;
@@ -28,6 +33,17 @@ pub(super) fn rekeyed<'m>(list: &List<'m>, cells: &Cells<'m>) -> Vec<(usize, usi
         _ => None,
     })
     .collect()
+}
+
+/// The keys that some side has twice among the children.
+fn repeated_keys(list: &List<'_>, keys: &Keys<'_>) -> HashSet<Digest> {
+    let mut repeated = HashSet::default();
+    for track in &list.tracks {
+        let mut seen = HashSet::default();
+        let all = track.window.parent.children().filter_map(|child| keys.of(child));
+        repeated.extend(all.filter(|&key| !seen.insert(key)));
+    }
+    repeated
 }
 
 impl<'m> Joiner<'_, 'm> {
@@ -45,17 +61,12 @@ impl<'m> Joiner<'_, 'm> {
         };
         let known: Vec<Option<Digest>> = (0..self.insertions.len()).map(key).collect();
         let groups = self.groups(|index| known[index]);
-        if groups.is_empty() && rekeyed.is_empty() {
-            return;
-        }
         // A key that a side shares among siblings tells nothing.
-        let mut repeated = HashSet::default();
-        for track in &list.tracks {
-            let mut seen = HashSet::default();
-            let all = track.window.parent.children().filter_map(|child| keys.of(child));
-            repeated.extend(all.filter(|&key| !seen.insert(key)));
-        }
-        for (key, group) in groups.into_iter().filter(|group| !repeated.contains(&group.0)) {
+        let repeated = LazyCell::new(|| repeated_keys(list, keys));
+        for (key, group) in groups {
+            if !self.is_one_run(&group) && repeated.contains(&key) {
+                continue;
+            }
             let sources = group.iter().map(|&it| self.insertions[it].moved.map(|moved| moved.old));
             match sources.collect::<HashSet<_>>() {
                 sources if sources.len() > 1 => {
@@ -65,6 +76,9 @@ impl<'m> Joiner<'_, 'm> {
                 sources if sources.contains(&None) => self.unite(&group, Accord::Merge(key)),
                 _ => {}
             }
+        }
+        if rekeyed.is_empty() {
+            return;
         }
         let added = known
             .iter()
@@ -81,6 +95,22 @@ impl<'m> Joiner<'_, 'm> {
                 self.mark_repeated_key(claims[0].0, claims.iter().map(|it| it.1).collect());
             }
         }
+    }
+
+    /// Whether the sides made these insertions at one place, in runs with the same bytes.
+    fn is_one_run(&self, group: &[usize]) -> bool {
+        let run = |&index: &usize| {
+            let (insertion, run) = (self.insertions[index], self.act(index).new);
+            let text = run.of(self.list.tracks[insertion.track].text());
+            (
+                insertion.place,
+                insertion.span.start - run.start,
+                insertion.moved.map(|it| it.old),
+                text,
+            )
+        };
+        self.act(group[0]).new.len() <= COMPARED_RUN_BYTES
+            && group[1..].iter().all(|other| run(other) == run(&group[0]))
     }
 
     fn mark_repeated_key(&mut self, key: Digest, cells: Vec<usize>) {
