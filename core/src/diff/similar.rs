@@ -66,11 +66,30 @@ pub(super) fn pair(rules: &dyn Rules, matching: &mut Matching<'_>, keys: &Keys<'
     if !matching.has_free_nodes() {
         return;
     }
+    pair_by_key_and_head(matching, keys);
     pair_only_children(rules, matching, keys);
     pair_touched_up(matching, keys);
     if matching.has_free_nodes() {
         pair_by_words(matching, keys);
         matching.hunks().into_iter().for_each(|hunk| pair_in_place(matching, keys, hunk));
+    }
+}
+
+/// Pairs the nodes whose key repeats, where their other fields tell them apart.
+fn pair_by_key_and_head(matching: &mut Matching<'_>, keys: &Keys<'_>) {
+    let known = |row: &Row<'_>| -> (Vec<usize>, Vec<Digest>) {
+        let nodes = row.free_nodes(row.all()).filter(|(_, node)| !node.fields().is_empty());
+        nodes
+            .filter_map(|(index, node)| Some((index, keys.of(node)?.and(Digest::of_head(node)))))
+            .unzip()
+    };
+    let olds = known(&matching.old);
+    if olds.0.is_empty() {
+        return;
+    }
+    let news = known(&matching.new);
+    for (old, new) in sequence::unique_pairs(&olds.1, &news.1) {
+        matching.link(olds.0[old], news.0[new]);
     }
 }
 
