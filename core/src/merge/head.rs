@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashMapExt, HashSet};
+use foldhash::HashSet;
 
 use super::contests::Target;
 use super::dispute::{Dispute, Subject};
 use super::engine::{Engine, Held, Version};
+use super::fields::{Parsed, Spelling, field_order, parse, undone_removals};
 use super::list::{List, Track};
 use super::output::{Output, Vacancy, Variant};
 use crate::conflict::ConflictKind;
@@ -23,47 +24,6 @@ pub(super) struct Heads<'h, 'm> {
     pub base: Option<Node<'m>>,
     pub held: &'h [Held<'m>],
     pub subject: Subject,
-}
-
-/// A field as one version spells it. Spans count from the document's start.
-#[derive(Clone, Copy)]
-struct Spelling<'m> {
-    version: Version,
-    node: Node<'m>,
-    /// The white space before it.
-    lead: Span,
-    body: Span,
-    value: Span,
-}
-
-impl<'m> Spelling<'m> {
-    fn text(self, span: Span) -> &'m str {
-        span.of(self.node.document().text())
-    }
-
-    fn meaning(self) -> Digest {
-        Digest::of_value(self.node.document(), self.text(self.value))
-    }
-}
-
-/// One version's head, taken apart.
-struct Parsed<'m> {
-    names: Vec<&'m str>,
-    fields: HashMap<&'m str, Spelling<'m>>,
-}
-
-fn parse(version: Version, node: Node<'_>) -> Parsed<'_> {
-    let (head, fields, start) = (node.head(), node.fields(), node.whole().start);
-    let mut parsed = Parsed { names: Vec::new(), fields: HashMap::with_capacity(fields.len()) };
-    let mut end = fields.start;
-    for field in fields.iter() {
-        let lead = Span::new(end, field.name.start).shifted(start);
-        let (body, value) = (Span::from(field.range()).shifted(start), field.value.shifted(start));
-        parsed.names.push(field.name(head));
-        parsed.fields.insert(field.name(head), Spelling { version, node, lead, body, value });
-        end = field.end;
-    }
-    parsed
 }
 
 fn prefix(node: Node<'_>) -> Span {
@@ -163,6 +123,7 @@ impl<'m> Heads<'_, 'm> {
         let base = self.base.map(|base| parse(Version::Base, base));
         let sides: Vec<Parsed<'m>> =
             self.held.iter().map(|it| parse(Version::Side(it.0), it.1)).collect();
+        let undone = base.as_ref().map(|base| undone_removals(base, &sides)).unwrap_or_default();
         for name in field_order(base.as_ref(), &sides) {
             let spellings: Vec<_> =
                 sides.iter().map(|side| side.fields.get(name).copied()).collect();
@@ -170,6 +131,7 @@ impl<'m> Heads<'_, 'm> {
                 name,
                 base.as_ref().and_then(|it| it.fields.get(name).copied()),
                 &spellings,
+                undone.get(name).copied(),
                 out,
             );
         }
@@ -201,11 +163,13 @@ impl<'m> Heads<'_, 'm> {
         }
     }
 
+    /// `removed` is the field that this one would bring back.
     fn write_field(
         &self,
         name: &str,
         base: Option<Spelling<'m>>,
         sides: &[Option<Spelling<'m>>],
+        removed: Option<&str>,
         out: &mut Output,
     ) {
         let was = base.map(Spelling::meaning);
@@ -219,6 +183,10 @@ impl<'m> Heads<'_, 'm> {
             present().find(differs).or(base)
         };
         let mut disputes = if changed.is_empty() { Vec::new() } else { self.contests_of(name) };
+        if let Some(removed) = removed {
+            let reason = "one side renamed it, and another removed it or renamed it differently";
+            disputes.push(self.subject.field(removed).dispute(ConflictKind::DeleteEdit, reason));
+        }
         let meanings: HashSet<_> = changed.iter().map(|it| it.map(Spelling::meaning)).collect();
         let winner = changed.first().copied().unwrap_or_else(|| layout(|it| it.body));
         let merged_value = (meanings.len() > 1).then(|| self.merge_value(name, base, sides));
@@ -311,39 +279,4 @@ impl<'m> Heads<'_, 'm> {
         List::new(self.engine, old, cut, level, self.subject.field(name), tracks).write(&mut out);
         out.clean_text(self.engine.inputs)
     }
-}
-
-/// Every field's name: in the order of the first side that reordered them, or else of the base,
-/// with each other one after the field that it follows in its own version.
-fn field_order<'m>(base: Option<&Parsed<'m>>, sides: &[Parsed<'m>]) -> Vec<&'m str> {
-    let reorders = |side: &&Parsed<'m>| {
-        base.is_some_and(|base| {
-            let places = side.names.iter().filter_map(|name| base.fields.get(name));
-            !places.is_sorted_by_key(|spelling| spelling.body.start)
-        })
-    };
-    let mut order: Vec<&'m str> = Vec::new();
-    for version in sides.iter().find(reorders).into_iter().chain(base).chain(sides) {
-        let known: HashSet<&str> = order.iter().copied().collect();
-        let mut followers = HashMap::<Option<&str>, Vec<&'m str>>::new();
-        let mut anchor = None;
-        for &name in &version.names {
-            match known.contains(name) {
-                true => anchor = Some(name),
-                false => followers.entry(anchor).or_default().push(name),
-            }
-        }
-        // They go after what earlier sides added at the same place.
-        let is_added = |name: &str| !version.fields.contains_key(name);
-        let mut waiting = followers.remove(&None).unwrap_or_default();
-        for name in std::mem::take(&mut order) {
-            if !is_added(name) {
-                order.append(&mut waiting);
-                waiting = followers.remove(&Some(name)).unwrap_or_default();
-            }
-            order.push(name);
-        }
-        order.append(&mut waiting);
-    }
-    order
 }

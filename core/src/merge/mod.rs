@@ -9,6 +9,7 @@ mod breaches;
 mod contests;
 mod dispute;
 mod engine;
+mod fields;
 mod head;
 mod list;
 mod moves;

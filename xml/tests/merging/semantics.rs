@@ -400,3 +400,26 @@ fn nesting_as_deep_as_the_limit_merges_on_a_small_stack() {
     let run = move || merge(&versions[0], &[&versions[1], &versions[2]]).into_text().ok();
     assert!(thread.spawn(run).unwrap().join().unwrap() == Some(nested("<x>2</x><y>2</y>")));
 }
+
+#[test]
+fn an_attribute_does_not_outlive_its_removal_under_another_name() {
+    let base = "<a pad='4' x='1'/>";
+    conflicts(base, "<a padding='4' x='1'/>", "<a x='1'/>", ConflictKind::DeleteEdit);
+    conflicts(base, "<a padding='4' x='1'/>", "<a gap='4' x='1'/>", ConflictKind::DeleteEdit);
+    merges(base, "<a padding='4' x='1'/>", "<a padding='4' x='2'/>", "<a padding='4' x='2'/>");
+    merges(base, "<a y='5' x='1'/>", "<a x='1'/>", "<a y='5' x='1'/>");
+}
+
+#[test]
+fn other_attributes_tell_apart_the_nodes_whose_key_repeats() {
+    let list = |long: &str, short: &str| {
+        let others: String = (0..20).map(|n| format!("<t name='t{n}'/>")).collect();
+        format!("<l>{others}<t name='page'{long}</t><t name='page' form='short'{short}</t></l>")
+    };
+    merges(
+        &list(">page", ">p."),
+        &list(">side p.", ">s."),
+        &list(">page", " case='upper'>p."),
+        &list(">side p.", " case='upper'>s."),
+    );
+}
