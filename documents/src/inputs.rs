@@ -19,7 +19,7 @@ use crate::merge::Merge;
 const START_LENGTH: usize = 16 << 10;
 
 /// Below this many bytes in all, threads cost more than they save.
-const PARALLEL_FROM: usize = 1 << 20;
+const PARALLEL_FROM: usize = 4 << 20;
 
 /// The first few thousand characters of the first of `versions` that is not blank, for
 /// [`Schema::for_document`]. It never fails: bytes that are no text are replaced.
