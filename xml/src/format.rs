@@ -156,6 +156,11 @@ impl Format for Xml {
         })
     }
 
+    /// The XML declaration comes before all else.
+    fn rank(&self, node: Node<'_>) -> Option<u32> {
+        (node.parent()?.kind() == Kind::Root).then(|| u32::from(node.name() != "?xml"))
+    }
+
     fn key_rank(&self, name: &str) -> Option<u8> {
         keys::rank(name)
     }

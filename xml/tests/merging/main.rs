@@ -1,10 +1,12 @@
 //! The engine's behaviour on XML: its laws on generated documents, and cases that pin its rules.
 
 mod edits;
+mod expect;
 mod laws;
 mod model;
 mod restructuring;
 mod semantics;
+mod ties;
 
 use pleach_core::{DefaultRules, Document, Merged};
 use pleach_xml::Xml;

@@ -2,27 +2,8 @@
 
 use pleach_core::{Choice, ConflictKind, Side};
 
+use crate::expect::{conflicts, merges, order};
 use crate::merge;
-use crate::model::content;
-
-/// The merge is `expected`, and is clean with the sides swapped too.
-#[track_caller]
-fn merges(base: &str, ours: &str, theirs: &str, expected: &str) {
-    let merged = merge(base, &[ours, theirs]);
-    assert_eq!(merged.text().as_deref(), Some(expected), "{:#?}", merged.conflicts());
-    assert!(merge(base, &[theirs, ours]).is_clean());
-}
-
-/// The merge has one conflict, of `kind`, in either order, and each side of it is well-formed.
-#[track_caller]
-fn conflicts(base: &str, ours: &str, theirs: &str, kind: ConflictKind) {
-    for merged in [merge(base, &[ours, theirs]), merge(base, &[theirs, ours])] {
-        let kinds: Vec<_> = merged.conflicts().iter().map(|conflict| conflict.kind).collect();
-        assert_eq!(kinds, [kind], "{merged:#?}");
-        content(&merged.text_taking(&Choice::Side(Side::OURS)));
-        content(&merged.text_taking(&Choice::Side(Side::THEIRS)));
-    }
-}
 
 #[test]
 fn an_insertion_that_holds_the_other_stands_once() {
@@ -94,6 +75,14 @@ fn a_node_that_one_side_moves_and_another_copies_there_stands_once() {
         "<d><p>tide table</p><a/><b/><c/><p>tide table</p></d>",
         "<d><p>tide table</p><a/><b/><c/></d>",
     );
+}
+
+#[test]
+fn an_edit_does_not_replace_the_copy_that_stands_where_another_side_moved_the_node() {
+    let step = "<s>Open the valve and wait a minute.</s>";
+    let edited = "<s>Open the valve and wait a day.</s>";
+    let parts = |one, two| format!("<r><g id='a'><h/>{one}</g><g id='b'><k/>{two}</g></r>");
+    conflicts(&parts(step, ""), &parts("", step), &parts(edited, step), ConflictKind::Move);
 }
 
 #[test]
@@ -260,10 +249,6 @@ fn two_renames_or_two_replacements_conflict() {
 }
 
 const FOUR: &str = "<r><e id='a'/><e id='b'/><e id='c'/><e id='d'/></r>";
-
-fn order(ids: &str) -> String {
-    format!("<r>{}</r>", ids.chars().map(|id| format!("<e id='{id}'/>")).collect::<String>())
-}
 
 #[test]
 fn reorders_merge_unless_they_contradict() {

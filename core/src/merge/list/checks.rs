@@ -3,10 +3,10 @@
 use super::List;
 use super::cells::Cells;
 use super::chunks::{self, Body, Chunk};
-use super::insertions::Insertion;
+use super::insertions::{Entry, Insertion};
 use super::marks::Marks;
 use crate::conflict::ConflictKind;
-use crate::log::{ChangeKind, Edge, Op, Reach};
+use crate::log::{ChangeKind, Edge, Fate, Impact, Move, Op, Reach};
 use crate::rules::Order;
 use crate::span::Span;
 use crate::tree::{Kind, NodeId};
@@ -30,6 +30,7 @@ pub(super) fn apply<'m>(
     }
     if (0..list.tracks.len()).any(|track| !list.log(track).moves.all().is_empty()) {
         check_order(list, cells, chunks, marks);
+        check_copies(list, cells, chunks, marks);
         check_left_behind(list, cells, chunks, marks);
         check_crossings(list, cells, chunks, marks);
         check_rival_readings(list, cells, marks);
@@ -127,13 +128,16 @@ fn ranked(list: &List<'_>, cells: &Cells<'_>, chunk: &Chunk<'_>) -> Option<Ranke
     })
 }
 
-/// The insertions that put a sibling in another place.
-fn reorders<'c, 'm>(chunks: &'c [Chunk<'m>]) -> impl Iterator<Item = &'c Insertion<'m>> {
-    let entries = chunks.iter().filter_map(|chunk| match &chunk.body {
+fn entries<'c, 'm>(chunks: &'c [Chunk<'m>]) -> impl Iterator<Item = &'c Entry<'m>> {
+    chunks.iter().filter_map(|chunk| match &chunk.body {
         Body::Entry(entry) => Some(entry),
         _ => None,
-    });
-    let members = entries.flat_map(|entry| &entry.members);
+    })
+}
+
+/// The insertions that put a sibling in another place.
+fn reorders<'c, 'm>(chunks: &'c [Chunk<'m>]) -> impl Iterator<Item = &'c Insertion<'m>> {
+    let members = entries(chunks).flat_map(|entry| &entry.members);
     members.filter(|member| member.moved.is_some_and(|moved| moved.reach == Reach::Reorder))
 }
 
@@ -168,6 +172,31 @@ fn check_order(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: 
         let reason = "the sides put its children in contradicting orders";
         let dispute = list.subject.clone().dispute(ConflictKind::Order, reason);
         reorders(chunks).for_each(|insertion| marks.add_cell(insertion.cell, dispute.clone()));
+    }
+}
+
+/// A side that edits a node, and puts a copy where another side moves it, has two nodes. Taking the
+/// copy for the moved node would write the edit over it.
+fn check_copies(list: &List<'_>, cells: &Cells<'_>, chunks: &[Chunk<'_>], marks: &mut Marks) {
+    for entry in entries(chunks).filter(|entry| entry.members.len() > 1) {
+        let has_edited_original = |moved: &Move| {
+            entry.members.iter().map(|member| list.log(member.track)).any(|log| {
+                let fate = log.fate(list.base_node(moved.old));
+                log.moves.of_old(moved.old).is_none()
+                    && matches!(fate, Fate::Edited(edit) if edit.impact == Impact::Content)
+            })
+        };
+        let brings_one = |member: &Insertion<'_>| {
+            let nodes = list.tracks[member.track].window.parent.outermost_in(member.span);
+            let inside = nodes.flat_map(|node| list.log(member.track).moves.imports(node.ids()));
+            member.moved.into_iter().chain(inside).any(has_edited_original)
+        };
+        if entry.members.iter().any(brings_one) {
+            let reason = "one side moved a node here, and another copied it here and edited it";
+            let place = cells.old(entry.first().cell).start;
+            let dispute = list.subject.at(place).dispute(ConflictKind::Move, reason);
+            entry.members.iter().for_each(|member| marks.add_cell(member.cell, dispute.clone()));
+        }
     }
 }
 

@@ -55,6 +55,10 @@ impl Marks {
         &self.settled
     }
 
+    pub fn has(&self, kind: ConflictKind) -> bool {
+        self.settled.iter().flat_map(|mark| &mark.disputes).any(|dispute| dispute.kind == kind)
+    }
+
     /// The hole that a cell was in at the last widening.
     pub fn around(&self, cell: usize) -> Option<&Mark> {
         let found = self.settled.partition_point(|mark| mark.cells.end <= cell);

@@ -29,12 +29,15 @@ use crate::rules::{Level, Unit};
 use crate::span::Span;
 use crate::tree::{Node, NodeId};
 use cells::Cells;
+use chunks::Chunk;
+use marks::Marks;
 pub(super) use retyped::Additions;
 
 /// After so many rounds of finding further conflicts in a list, all of it is one.
 const ROUNDS: usize = 8;
 
 /// What one side did to the list.
+#[derive(Clone)]
 pub(super) struct Track<'m> {
     side: Side,
     window: Window<'m>,
@@ -69,18 +72,32 @@ impl<'m> Track<'m> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct List<'m> {
     engine: Engine<'m>,
     base: Window<'m>,
     cut: Cut,
     level: Level<'m>,
     subject: Subject,
-    /// The sides that changed the list, in their order.
+    /// The sides that changed the list. The earlier one wins a tie.
     tracks: SmallVec<[Track<'m>; 2]>,
     /// Whether there is no base to tell an addition from a change.
     is_two_way: bool,
     /// The nodes whose content some side spread into this list, in order.
     opened: Vec<NodeId>,
+}
+
+/// The merged list, ready to be written.
+struct Arrangement<'m> {
+    cells: Cells<'m>,
+    marks: Marks,
+    chunks: Vec<Chunk<'m>>,
+}
+
+impl Arrangement<'_> {
+    fn is_clean(&self) -> bool {
+        self.marks.len() == 0
+    }
 }
 
 impl<'m> List<'m> {
@@ -105,6 +122,31 @@ impl<'m> List<'m> {
     }
 
     pub fn write(&self, out: &mut Output) {
+        let arrangement = self.arrange();
+        if self.may_turn_on_ties(&arrangement) {
+            let mirrored =
+                Self { tracks: self.tracks.iter().rev().cloned().collect(), ..self.clone() };
+            let other = mirrored.arrange();
+            if other.is_clean() != arrangement.is_clean() {
+                return write::chunks(&mirrored, &other.cells, &other.chunks, out);
+            }
+        }
+        write::chunks(self, &arrangement.cells, &arrangement.chunks, out);
+    }
+
+    /// Whether the other order of the sides may overrule `arrangement`, so that both orders come to
+    /// one verdict. Reorders agree if either suits them all. Tags must nest in both, or their
+    /// nesting is a guess.
+    fn may_turn_on_ties(&self, arrangement: &Arrangement<'_>) -> bool {
+        let inserts = |track: &&Track<'_>| track.runs.iter().any(|run| run.op.inserts());
+        let is_open = match self.tracks.iter().any(|track| !track.restructures.is_empty()) {
+            true => arrangement.is_clean(),
+            false => arrangement.marks.has(ConflictKind::Order),
+        };
+        is_open && self.tracks.iter().filter(inserts).nth(1).is_some()
+    }
+
+    fn arrange(&self) -> Arrangement<'m> {
         let units = scopes::units(self);
         let (cells, mut marks) = Cells::sweep(self, &marks::cuts(self, &units));
         if self.tracks.len() > 1 {
@@ -112,7 +154,8 @@ impl<'m> List<'m> {
             scopes::apply(self, &cells, &units, &mut marks);
         }
         marks.contest(self, &cells);
-        for round in 0.. {
+        let mut round = 0;
+        loop {
             if round == ROUNDS {
                 let reason = "the changes here depend on each other";
                 marks.add(
@@ -126,8 +169,9 @@ impl<'m> List<'m> {
             let chunks = chunks::build(self, &cells, &marks, entries);
             checks::apply(self, &cells, &chunks, &mut marks);
             if marks.len() == known || round == ROUNDS {
-                return write::chunks(self, &cells, &chunks, out);
+                return Arrangement { cells, marks, chunks };
             }
+            round += 1;
         }
     }
 

@@ -109,6 +109,9 @@ impl<'m> Writer<'_, 'm> {
                 _ => {}
             }
         }
+        // The tracks may be mirrored, which is no concern of the children.
+        edits.sort_unstable_by_key(|edit| edit.0.0);
+        held.sort_unstable_by_key(|held| held.0.0);
         if let Some(&(_, log)) = edits.first() {
             list.engine.node(list.base_node(log.old), &edits, out);
         } else if let Some((edge, base)) = tag {
