@@ -10,7 +10,7 @@ use crate::job::{Job, version_name};
 use crate::name::Name;
 use crate::problem::Problem;
 use crate::report::{Action, FileConflict, FileConflictKind};
-use crate::stored::{Content, Fingerprint, Kind, Mode, Stored};
+use crate::stored::{Content, Fingerprint, Input, Kind, Mode, Stored};
 
 /// Where results go.
 pub(crate) trait Destination {
@@ -33,11 +33,7 @@ pub(crate) fn merge(
     options: &Options,
     destination: &dyn Destination,
 ) -> Result<Option<Fingerprints>, Problem> {
-    let mut versions = Vec::with_capacity(job.inputs.len());
-    for input in &job.inputs {
-        let read = input.as_ref().map(|it| it.read_or_map(|file, size| host.map(file, size)));
-        versions.push(read.transpose()?);
-    }
+    let versions = Input::read_all(&job.inputs, |file, size| host.map(file, size))?;
     let mut merger =
         FileMerger { job, versions: &versions, host, options, destination, result: None };
     merger.merge()?;

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -95,17 +95,53 @@ pub(crate) struct Stored {
     pub mode: Option<Mode>,
 }
 
+/// The most files that one thread holds open, however many sides there are.
+const OPEN_AT_ONCE: usize = 3;
+
 impl Input {
     pub fn read(&self) -> Result<Stored, Problem> {
-        self.read_or_map(|_, _| None)
+        self.read_or_map(None, |_, _| None)
     }
 
-    pub fn read_or_map(
+    /// Reads the versions of one file. The disk is asked for several at once, so that the waits
+    /// for those that are not cached overlap.
+    pub fn read_all(
+        inputs: &[Option<Self>],
+        map: impl Fn(&File, u64) -> Option<Mapping>,
+    ) -> Result<Vec<Option<Stored>>, Problem> {
+        let mut versions = Vec::with_capacity(inputs.len());
+        for inputs in inputs.chunks(OPEN_AT_ONCE) {
+            let files: [_; OPEN_AT_ONCE] =
+                std::array::from_fn(|index| inputs.get(index)?.as_ref()?.request());
+            for (input, file) in inputs.iter().zip(files) {
+                versions.push(input.as_ref().map(|it| it.read_or_map(file, &map)).transpose()?);
+            }
+        }
+        Ok(versions)
+    }
+
+    /// Opens a file, and has the system start on it. A failure is met again when it is read.
+    fn request(&self) -> Option<File> {
+        let file = (self.kind == Kind::File).then(|| File::open(&self.path))?.ok()?;
+        #[cfg(target_os = "linux")]
+        {
+            // The system reads ahead by itself once a longer file is being read.
+            const START: Option<std::num::NonZeroU64> = std::num::NonZeroU64::new(128 << 10);
+            let _ = rustix::fs::fadvise(&file, 0, START, rustix::fs::Advice::WillNeed);
+        }
+        Some(file)
+    }
+
+    fn read_or_map(
         &self,
+        opened: Option<File>,
         map: impl Fn(&File, u64) -> Option<Mapping>,
     ) -> Result<Stored, Problem> {
         let read = match self.kind {
-            Kind::File => read_file(&self.path, map).map(|(bytes, mode)| (bytes, Some(mode))),
+            Kind::File => opened
+                .map_or_else(|| File::open(&self.path), Ok)
+                .and_then(|file| read_file(file, map))
+                .map(|(bytes, mode)| (bytes, Some(mode))),
             Kind::Link => fs::read_link(&self.path)
                 .map(|target| (Box::new(Name::from_path(&target).bytes().to_vec()) as _, None)),
             Kind::Special => {
@@ -118,10 +154,9 @@ impl Input {
 }
 
 fn read_file(
-    path: &Path,
+    file: File,
     map: impl Fn(&File, u64) -> Option<Mapping>,
 ) -> io::Result<(Mapping, Mode)> {
-    let file = File::open(path)?;
     let metadata = file.metadata()?;
     if let Some(mapped) = map(&file, metadata.len()) {
         return Ok((mapped, Mode::of(&metadata)));
